@@ -1,0 +1,1 @@
+"""Gymnasium environments for dispatching trains under ETCS Level 2 and Level 3."""

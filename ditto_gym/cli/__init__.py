@@ -1,0 +1,1 @@
+"""The `ditto-gym` command: one module per subcommand."""

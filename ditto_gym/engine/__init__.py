@@ -1,0 +1,1 @@
+"""The compiled simulator: motion, route locking, movement authority, the deadlock guard and observations."""

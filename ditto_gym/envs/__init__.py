@@ -1,0 +1,1 @@
+"""The Gymnasium fronts of the engine."""

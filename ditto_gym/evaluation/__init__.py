@@ -1,0 +1,1 @@
+"""The dispatcher protocol, paired runs, metrics and the safety audit."""

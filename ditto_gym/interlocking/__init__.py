@@ -1,0 +1,1 @@
+"""Routes and control tables derived from a track plan, and the ways that each train may take."""

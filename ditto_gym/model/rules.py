@@ -1,0 +1,39 @@
+"""How the railway is worked, and how a day on it is scored."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from ditto_gym.errors import InputError
+from ditto_gym.model.base import Frozen, NonNegative, Seconds
+
+
+class Signalling(Frozen):
+    margin_m: float = Field(default=200.0, ge=1, le=10_000)
+    """At Level 3, how far behind the tail of the train ahead an authority ends."""
+    lookahead_s: int = Field(default=10, ge=2, le=3600)
+    """A train asks for its next route this long before it would have to brake."""
+    authority_interval_s: tuple[Seconds, Seconds] = (1, 1)
+    """The least and greatest time between two calculations of a train's authority."""
+    radio_delay_s: int = Field(default=0, ge=0, le=300)
+    radio_loss: float = Field(default=0.0, ge=0, le=0.9)
+    """The share of authorities that never reach the train."""
+    max_hold_s: Seconds = 1800
+    """How long in all the dispatcher may hold one train."""
+
+    @model_validator(mode="after")
+    def _check_interval(self) -> Self:
+        least_s, greatest_s = self.authority_interval_s
+        if not 1 <= least_s <= greatest_s:
+            cause = f"[{least_s}, {greatest_s}] is not a range of intervals"
+            raise InputError(cause, key="authority_interval_s", remedy="Give the least first, and 1 s or more.")
+        return self
+
+
+class Costs(Frozen):
+    """Terms that are added to weighted minutes of lateness."""
+
+    per_kwh: NonNegative = 0.0
+    per_platform_change: NonNegative = 0.0
+    punctual_s: Seconds = 300
+    """A train that finishes within this of its time counts as punctual."""

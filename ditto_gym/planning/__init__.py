@@ -1,0 +1,1 @@
+"""What planners need from the engine: blocking times, conflicts, and paths for more trains."""

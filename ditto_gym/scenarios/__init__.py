@@ -1,0 +1,1 @@
+"""Built-in scenarios, and generators of new ones."""
