@@ -1,1 +1,26 @@
 """Gymnasium environments for dispatching trains under ETCS Level 2 and Level 3."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ditto_gym.errors import InputError
+    from ditto_gym.evaluation.dispatchers import Dispatcher
+
+__all__ = ["Dispatcher", "InputError"]
+
+_HOMES = {
+    "Dispatcher": "evaluation.dispatchers",
+    "InputError": "errors",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import a public name when it is first used, so that importing the package loads nothing heavy."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
