@@ -33,7 +33,11 @@ class Stock(Frozen):
     efficiency: float = Field(default=1.0, gt=0, le=1)
     """Work at the wheel over energy drawn."""
     regeneration: Share = 0.0
-    """Energy returned over work done by the brake."""
+    """Energy returned over work done by the regenerative brake."""
+    regenerative_kn: Positive | None = None
+    """The greatest regenerative braking force. Friction does the rest; by default all braking regenerates."""
+    regenerative_kw: Positive | None = None
+    """A cap on regenerative braking power at the wheel."""
 
     @property
     def inertia_kg(self) -> float:
@@ -49,6 +53,12 @@ class Stock(Frozen):
     def braking_n(self, speed_mps: ArrayLike) -> NDArray[np.float64]:
         """The greatest service braking force."""
         return self._force_n(self.braking_kn, self.deceleration_mps2, speed_mps)
+
+    def regenerative_n(self, speed_mps: ArrayLike) -> NDArray[np.float64]:
+        """The part of the service braking force that can return energy."""
+        by_power_n = 1000 * (self.regenerative_kw or np.inf) / np.maximum(speed_mps, 1e-9)
+        cap_n = np.minimum(1000 * (self.regenerative_kn or np.inf), by_power_n)
+        return np.asarray(np.minimum(self.braking_n(speed_mps), cap_n))
 
     def resistance_n(self, speed_mps: ArrayLike) -> NDArray[np.float64]:
         return np.asarray(1000 * np.polyval(self.resistance_kn[::-1], np.asarray(speed_mps, float) / KMH))
