@@ -1,0 +1,205 @@
+"""Named arrays that kernels receive as one pointer.
+
+A tuple of arrays costs hundreds of nanoseconds a call in copying and reference counting. A bundle is passed as the
+address of a table of (address, length) pairs, and `bundle.name` in a kernel is an ordinary array made from its pair.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
+from weakref import WeakValueDictionary
+
+import numba
+import numpy as np
+from numba.core import cgutils, imputils, types
+from numba.core.typing import templates
+from numba.extending import NativeValue, intrinsic, models, overload, register_model, unbox
+from numba.np.arrayobj import make_array, populate_array
+from numpy.typing import DTypeLike
+
+Record: TypeAlias = Any
+"""One row of a record array."""
+
+
+class Field(NamedTuple):
+    dtype: Any
+    role: str
+    single: bool = False
+
+
+def fixed(dtype: DTypeLike, *, single: bool = False) -> Any:
+    """Declare an array that never changes, and that copies of the bundle share. `single` makes it one record."""
+    return Field(np.dtype(dtype), "fixed", single)
+
+
+def state(dtype: DTypeLike, *, single: bool = False) -> Any:
+    """Declare an array that lies in the bundle's `memory`, so that a snapshot holds it."""
+    return Field(np.dtype(dtype), "state", single)
+
+
+def scratch(dtype: DTypeLike, *, single: bool = False) -> Any:
+    """Declare working space, on whose old contents no result may depend."""
+    return Field(np.dtype(dtype), "scratch", single)
+
+
+def part(bundle: type["Bundle"]) -> Any:
+    """Declare a bundle within a bundle. Its state lies in the outer one's `memory`."""
+    return Field(bundle, "part")
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    """The dtype of a record array."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def table(dtype: np.dtype[Any], rows: list[dict[str, Any]]) -> np.ndarray:
+    """A record array from rows that are given by field name. Fields that a row leaves out are zero."""
+    array = np.zeros(len(rows), dtype)
+    for name in {name for row in rows for name in row}:
+        array[name] = [row.get(name, 0) for row in rows]
+    return array
+
+
+class Bundle:
+    """Subclass this with `fixed`, `state`, `scratch` and `part` attributes.
+
+    An instance is made from a layout, which gives by name each fixed array, the length of each other array, and the
+    layout of each part. All state is zero at first and lies in the byte array `memory`.
+    """
+
+    fields: ClassVar[dict[str, Field]]
+    _numba_type_: ClassVar[Any]
+    _by_address: ClassVar["WeakValueDictionary[int, Any]"] = WeakValueDictionary()
+
+    def __init_subclass__(cls) -> None:
+        cls.fields = {name: value for name, value in vars(cls).items() if isinstance(value, Field)}
+        members = {name: (_numba_type(field), field.single) for name, field in cls.fields.items()}
+        members["memory"] = (types.Array(types.uint8, 1, "C"), False)
+        cls._numba_type_ = _BundleType(cls.__name__, members)
+
+    def __init__(self, layout: Mapping[str, Any], memory: np.ndarray | None = None) -> None:
+        self.layout = layout
+        self.memory = np.zeros(self._state_bytes(layout) // 8, np.int64).view(np.uint8) if memory is None else memory
+        self._table = np.zeros((len(self.fields) + 1, 2), np.int64)
+        self._table[-1] = self.memory.ctypes.data, len(self.memory)
+        self.address = self._table.ctypes.data
+        self._by_address[self.address] = self
+        start = 0
+        for name, field in self.fields.items():
+            size = self._field_bytes(name, layout)
+            block, start = self.memory[start : start + size], start + size
+            if field.role == "part":
+                self.attach(name, field.dtype(layout[name], block))
+            elif field.role == "fixed":
+                self.attach(name, layout[name])
+            else:
+                length = 1 if field.single else layout[name]
+                whole = block[: length * field.dtype.itemsize] if field.role == "state" else None
+                self.attach(name, np.zeros(length, field.dtype) if whole is None else whole.view(field.dtype))
+
+    def attach(self, name: str, value: Any) -> None:
+        """Point a field at other data."""
+        field, row = self.fields[name], list(self.fields).index(name)
+        if isinstance(value, Bundle):
+            self._table[row, 0] = value.address
+        else:
+            value = np.ascontiguousarray(value, field.dtype)
+            self._table[row] = value.ctypes.data, len(value)
+            if field.dtype.names:
+                value = value.view(np.recarray)
+        setattr(self, name, value[0] if field.single else value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.layout, self.memory.copy())
+
+    def copy(self) -> Self:
+        """A bundle with the same fixed arrays and a copy of the state."""
+        return type(self)(self.layout, self.memory.copy())
+
+    @classmethod
+    def opener(cls) -> Callable[[int], Self]:
+        """A function, for kernels too, that gives the bundle at an `address`. Python passes an integer far faster."""
+        bundle_type = cls._numba_type_
+
+        def open_bundle(address: int) -> Any:
+            return cls._by_address[address]
+
+        def typed(_: Any, address: Any) -> Any:
+            def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+                return builder.inttoptr(args[0], context.get_value_type(bundle_type))
+
+            return bundle_type(types.int64), lower
+
+        cast_address = intrinsic(typed)
+        overload(open_bundle, inline="always")(lambda address: lambda address: cast_address(address))
+        return open_bundle
+
+    @classmethod
+    def _field_bytes(cls, name: str, layout: Mapping[str, Any]) -> int:
+        field = cls.fields[name]
+        if field.role == "part":
+            return int(field.dtype._state_bytes(layout[name]))
+        if field.role == "state":
+            return int(-(-field.dtype.itemsize * (1 if field.single else layout[name]) // 8) * 8)
+        return 0
+
+    @classmethod
+    def _state_bytes(cls, layout: Mapping[str, Any]) -> int:
+        return sum(cls._field_bytes(name, layout) for name in cls.fields)
+
+
+def _numba_type(field: Field) -> Any:
+    if field.role == "part":
+        return field.dtype._numba_type_
+    return types.Array(numba.from_dtype(field.dtype), 1, "C", readonly=field.role == "fixed")
+
+
+class _BundleType(types.Type):  # type: ignore[misc]
+    def __init__(self, name: str, members: dict[str, tuple[Any, bool]]) -> None:
+        self.members = members
+        super().__init__(name)
+
+    @property
+    def key(self) -> Any:
+        return self.name, tuple(self.members.items())
+
+
+class _BundleModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, bundle_type: Any) -> None:
+        super().__init__(manager, bundle_type, cgutils.intp_t.as_pointer())
+
+
+class _BundleAttributes(templates.AttributeTemplate):  # type: ignore[misc]
+    key = _BundleType
+
+    def generic_resolve(self, bundle_type: _BundleType, name: str) -> Any:
+        member, single = bundle_type.members.get(name, (None, False))
+        return member.dtype if single else member
+
+
+def _lower_member(context: Any, builder: Any, bundle_type: _BundleType, pointer: Any, name: str) -> Any:
+    row = list(bundle_type.members).index(name)
+    member, single = bundle_type.members[name]
+    address, length = (builder.load(cgutils.gep(builder, pointer, 2 * row + column)) for column in (0, 1))
+    for load in (address, length):
+        # No kernel writes to the table, so the optimiser may keep its entries in registers.
+        load.set_metadata("invariant.load", builder.module.add_metadata([]))
+    if single or isinstance(member, _BundleType):
+        return builder.inttoptr(address, context.get_value_type(member.dtype if single else member))
+    item_type = context.get_data_type(member.dtype)
+    item_size = context.get_constant(types.intp, context.get_abi_sizeof(item_type))
+    array = make_array(member)(context, builder)
+    populate_array(array, builder.inttoptr(address, item_type.as_pointer()), [length], [item_size], item_size, None)
+    return array._getvalue()
+
+
+def _unbox_bundle(bundle_type: _BundleType, bundle: Any, unboxer: Any) -> Any:
+    address = unboxer.pyapi.object_getattr_string(bundle, "address")
+    pointer = unboxer.builder.inttoptr(unboxer.pyapi.long_as_longlong(address), cgutils.intp_t.as_pointer())
+    unboxer.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+register_model(_BundleType)(_BundleModel)
+templates.infer_getattr(_BundleAttributes)
+imputils.lower_getattr_generic(_BundleType)(_lower_member)
+unbox(_BundleType)(_unbox_bundle)
