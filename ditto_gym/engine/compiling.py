@@ -68,7 +68,12 @@ def _compiled(function: Function, **options: bool) -> Function:
             dispatcher.enable_caching()
         finally:
             settings["CACHE_DIR"] = usual
-    # Left alone, numba compiles a callee again for each constant that it is called with.
+    # Left alone, numba compiles a callee again for each constant and each width of integer that it is called with.
     template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(_widest, args)), kws)
     return cast(Function, dispatcher)
+
+
+def _widest(argument_type: Any) -> Any:
+    plain = types.unliteral(argument_type)
+    return types.int64 if isinstance(plain, types.Integer) and plain.signed else plain

@@ -48,6 +48,8 @@ class Leg:
     length: int = 0
     """How many sections of the route it uses: fewer than all if it ends or reverses on the way."""
     turns_round: bool = False
+    is_last: bool = False
+    """The train makes its last call on it."""
     visits: tuple[Visit, ...] = field(default=(), compare=False)
     head_m: float = field(default=0.0, compare=False)
     """For an entry or a reversal, how far along the path the head stands."""
@@ -161,7 +163,7 @@ class _Search:
             yield from self._entries()
         elif leg.route is None:
             return
-        elif leg.next_call == len(self.tracks):
+        elif leg.is_last:
             yield self.exit
         elif leg.turns_round:
             yield from self._reversals(leg)
@@ -179,7 +181,7 @@ class _Search:
                 call += 1
                 cut = replace(leg, next_call=call, length=position + 1, visits=visits)
                 if call == len(self.tracks):
-                    yield cut
+                    yield replace(cut, is_last=True)
                     return
                 if self.train.calls[call - 1].stops and self.plan.permits(move.reversed()):
                     yield replace(cut, turns_round=True)

@@ -1,0 +1,138 @@
+"""Trial moves of the deadlock guard. Each is made in place and logged, so that it can be taken back."""
+
+from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.guard_tables import Guard
+
+# How far `find_run` takes a train.
+TO_EXIT, TO_HAVEN, TO_REFUGE = 0, 1, 2
+
+
+@kernel
+def new_stamp(guard: Guard) -> int:
+    guard.work.stamp += 1
+    return int(guard.work.stamp)
+
+
+@kernel
+def add_holds(guard: Guard, step: int, sign: int) -> None:
+    for k in range(guard.steps[step].first_hold, guard.steps[step].end_hold):
+        guard.loads[guard.holds[k].resource] += sign * guard.holds[k].amount
+
+
+@kernel
+def is_last(guard: Guard, step: int) -> bool:
+    return bool(guard.steps[step].first_successor == guard.steps[step].end_successor)
+
+
+@kernel
+def missing_resource(guard: Guard, step: int) -> int:
+    """A resource that keeps a train out of the step, or -1. The train's own holds have been lifted."""
+    for k in range(guard.steps[step].first_need, guard.steps[step].end_need):
+        if guard.loads[guard.needs[k].resource] > guard.needs[k].amount:
+            return int(guard.needs[k].resource)
+    return -1
+
+
+@kernel
+def is_first_in_queue(guard: Guard, train: int) -> bool:
+    queue = guard.steps[guard.trains[train].step].queue
+    return bool(queue < 0 or guard.queues[queue].serving == guard.trains[train].ticket)
+
+
+@kernel
+def can_move(guard: Guard, train: int, target: int) -> bool:
+    if not is_first_in_queue(guard, train) or guard.work.log_length == len(guard.log):
+        return False
+    add_holds(guard, guard.trains[train].step, -1)
+    missing = missing_resource(guard, target)
+    add_holds(guard, guard.trains[train].step, 1)
+    return missing < 0
+
+
+@kernel
+def _shift(guard: Guard, train: int, target: int) -> None:
+    source = guard.trains[train].step
+    add_holds(guard, source, -1)
+    add_holds(guard, target, 1)
+    guard.trains[train].step = target
+    guard.tally.num_exposed += int(guard.steps[source].haven) - int(guard.steps[target].haven)
+
+
+@kernel
+def move(guard: Guard, train: int, target: int) -> None:
+    entry, place = guard.log[guard.work.log_length], guard.trains[train]
+    entry.train, entry.source, entry.target, entry.ticket = train, place.step, target, place.ticket
+    guard.work.log_length += 1
+    if guard.steps[place.step].queue >= 0:
+        guard.queues[guard.steps[place.step].queue].serving += 1
+    if guard.steps[target].queue >= 0:
+        queue = guard.queues[guard.steps[target].queue]
+        place.ticket = queue.issued
+        queue.issued += 1
+    _shift(guard, train, target)
+
+
+@kernel
+def take_back(guard: Guard, log_length: int) -> None:
+    """Undo moves until the log has this length."""
+    while guard.work.log_length > log_length:
+        guard.work.log_length -= 1
+        entry = guard.log[guard.work.log_length]
+        if guard.steps[entry.source].queue >= 0:
+            guard.queues[guard.steps[entry.source].queue].serving -= 1
+        if guard.steps[entry.target].queue >= 0:
+            guard.queues[guard.steps[entry.target].queue].issued -= 1
+        guard.trains[entry.train].ticket = entry.ticket
+        _shift(guard, entry.train, entry.source)
+
+
+@kernel
+def _is_goal(guard: Guard, step: int, goal: int) -> bool:
+    if goal == TO_EXIT:
+        return is_last(guard, step)
+    return bool(guard.steps[step].haven if goal == TO_HAVEN else guard.steps[step].refuge)
+
+
+@kernel
+def find_run(guard: Guard, train: int, goal: int) -> int:
+    """How many steps take the train to the goal while all others stand still; 0 if none do.
+
+    `path` then holds their places in `successors`. Resources that were in the way bear the newest stamp.
+    """
+    stamp, start = new_stamp(guard), guard.trains[train].step
+    add_holds(guard, start, -1)
+    depth, length = 0, 0
+    guard.path[0] = guard.steps[start].first_successor
+    while depth >= 0 and length == 0:
+        source = start if depth == 0 else guard.successors[guard.path[depth - 1]]
+        if guard.path[depth] == guard.steps[source].end_successor:
+            depth -= 1
+        else:
+            step = guard.successors[guard.path[depth]]
+            if guard.step_stamps[step] != stamp:
+                guard.step_stamps[step] = stamp
+                missing, queue = missing_resource(guard, step), guard.steps[step].queue
+                if missing >= 0:
+                    guard.resource_stamps[missing] = stamp
+                elif _is_goal(guard, step, goal):
+                    length = depth + 1
+                    break
+                elif queue < 0 or guard.queues[queue].issued == guard.queues[queue].serving:
+                    depth += 1
+                    guard.path[depth] = guard.steps[step].first_successor
+                    continue
+        if depth >= 0:
+            guard.path[depth] += 1
+    add_holds(guard, start, 1)
+    return length
+
+
+@kernel
+def run(guard: Guard, train: int, goal: int) -> bool:
+    """Move the train to the goal, if it can get there while all others stand still."""
+    length = find_run(guard, train, goal)
+    if length == 0 or guard.work.log_length + length > len(guard.log):
+        return False
+    for depth in range(length):
+        move(guard, train, guard.successors[guard.path[depth]])
+    return True
