@@ -1,0 +1,82 @@
+"""Expanding a corridor: the stations first, and then the blocks of the links between them."""
+
+from itertools import pairwise
+
+from ditto_gym.errors import InputError
+from ditto_gym.model.corridor.draft import SPARE_M, Draft
+from ditto_gym.model.corridor.lines import Span, positions_across, resolve
+from ditto_gym.model.corridor.spec import Corridor, LinkTrack
+from ditto_gym.model.corridor.stations import StationLayer
+from ditto_gym.model.network import Network
+
+MOST_BLOCKS = 100_000
+
+
+def lay_out(corridor: Corridor) -> Network:
+    places, spans = resolve(corridor)
+    if (blocks := sum(len(span.tracks) * span.length_m / span.block_m for span in spans)) > MOST_BLOCKS:
+        cause = f"the corridor would have {blocks:,.0f} blocks"
+        raise InputError(cause, key="corridor", remedy="Check that km is in kilometres and block_m in metres.")
+    draft = Draft(corridor)
+    for place in places:
+        StationLayer(draft, place).lay()
+    for span in spans:
+        for track, across in zip(span.tracks, positions_across(span.tracks), strict=True):
+            _lay_running_line(draft, span, track, span.line.across + across)
+    return Network(
+        sections=tuple(draft.sections),
+        signals=tuple(draft.signals),
+        locations=tuple(draft.locations),
+        buffer_stops=tuple(draft.buffer_stops),
+        drawing=draft.drawing,
+    )
+
+
+def _lay_running_line(draft: Draft, span: Span, track: LinkTrack, across: float) -> None:
+    """Distances run from the km post of the station at the link's start."""
+    low, high = draft.tips[span, track.name, "after"], draft.tips[span, track.name, "before"]
+    start_m, stop_m = low.offset_m, span.length_m + high.offset_m
+    least_m = draft.corridor.setback_m * (2 if track.direction == "both" else 1) + SPARE_M
+    if stop_m - start_m < least_m:
+        cause = f"{span.start.name} and {span.finish.name} are {least_m - stop_m + start_m:.0f} m too close for their tracks"
+        remedy = "Lower length_m or station_m, or move them apart."
+        raise InputError(cause, key=f"{span.finish.key}.km", remedy=remedy)
+    post_m = 1000 * span.start.station.km
+    posts_per_m = (1000 * span.finish.station.km - post_m) / span.length_m
+    edges_m = [1000 * km - post_m for stretch in span.line.profile for km in (stretch.from_km, stretch.to_km)]
+    changes_m = sorted({edge_m / posts_per_m for edge_m in edges_m}) if posts_per_m > 0 else []
+    blocks = _cut(start_m, stop_m, span.block_m, changes_m, least_m)
+    stem, joint = f"{span.name}.{track.name}", low.joint
+    for number, cuts_m in enumerate(blocks, start=1):
+        pieces = list(pairwise(cuts_m))
+        for index, (from_m, to_m) in enumerate(pieces):
+            name = f"{stem}.{number}" + f".{index + 1}" * (len(pieces) > 1)
+            ends = (joint, high.joint if to_m == stop_m else f"{name}/after")
+            middle_m = post_m + posts_per_m * (from_m + to_m) / 2
+            speed_kmh, gradient_permille = span.speed_at_kmh(middle_m, track), span.gradient_at_permille(middle_m)
+            draft.lay_plain(name, ends, track.direction, to_m - from_m, speed_kmh, gradient_permille, track.line)
+            if index == 0 and track.direction != "down":
+                draft.signal(name, ends[0], "up")
+            if index == len(pieces) - 1 and track.direction != "up":
+                draft.signal(name, ends[1], "down")
+            joint = ends[1]
+            if joint != high.joint:
+                draft.draw(joint, post_m + posts_per_m * to_m, across)
+
+
+def _cut(start_m: float, stop_m: float, block_m: float, changes_m: list[float], least_m: float) -> list[list[float]]:
+    """Where each block's sections begin and end. No change of the profile lies within `least_m` of a block's end."""
+    count = max(1, min(round((stop_m - start_m) / block_m), int((stop_m - start_m) / (3 * least_m))))
+    changes_m = [change_m for change_m in changes_m if start_m + least_m <= change_m <= stop_m - least_m]
+    joints_m = [start_m]
+    for number in range(1, count):
+        even_m = start_m + (stop_m - start_m) * number / count
+        joints_m.append(next((change_m for change_m in changes_m if abs(change_m - even_m) < least_m), even_m))
+    blocks = []
+    for from_m, to_m in pairwise([*joints_m, stop_m]):
+        cuts_m = [from_m]
+        for change_m in changes_m:
+            if from_m + least_m <= change_m <= to_m - least_m and change_m >= cuts_m[-1] + 1:
+                cuts_m.append(change_m)
+        blocks.append([*cuts_m, to_m])
+    return blocks
