@@ -1,1 +1,5 @@
-"""Built-in scenarios, and generators of new ones."""
+"""The built-in scenarios, each a file in this folder, and a generator of small ones."""
+
+from ditto_gym.scenarios.library import SUITE, built_in_names, load_scenario
+
+__all__ = ["SUITE", "built_in_names", "load_scenario"]

@@ -7,6 +7,8 @@ from ditto_gym.errors import InputError, suggest
 from ditto_gym.model.corridor.lines import ENDS, End, Place, Span, positions_across
 from ditto_gym.model.corridor.spec import Direction, LinkTrack, StationTrack
 
+OPPOSITE: dict[Direction, Direction] = {"down": "up", "up": "down", "both": "both"}
+
 
 @dataclass(frozen=True, eq=False)
 class Approach:
@@ -14,6 +16,8 @@ class Approach:
 
     span: Span
     track: LinkTrack
+    direction: Direction
+    """As the station sees it."""
     across: float
     own: bool
     """It belongs to the line that the station lies on."""
@@ -70,13 +74,15 @@ def _approaches(place: Place, end: End) -> list[Approach]:
     """From left to right, with later branches further out."""
     found: list[Approach] = []
     for span in sorted(place.spans[end], key=lambda span: span.line is not place.line):
-        offsets = positions_across(span.tracks)
+        turned = span.facing and span.start is place
+        offsets = [-offset if turned else offset for offset in positions_across(span.tracks)]
         middle = place.line.across
         if span.line is not place.line:
             taken = [approach.across for approach in found] or [middle]
-            middle = max(taken) + 2 - offsets[-1] if span.line.side > 0 else min(taken) - 2 - offsets[0]
-        own = span.line is place.line
-        found += [Approach(span, track, middle + y, own) for track, y in zip(span.tracks, offsets, strict=True)]
+            middle = max(taken) + 2 - min(offsets) if span.line.side > 0 else min(taken) - 2 - max(offsets)
+        for track, offset in zip(span.tracks, offsets, strict=True):
+            direction = OPPOSITE[track.direction] if turned else track.direction
+            found.append(Approach(span, track, direction, middle + offset, span.line is place.line))
     return sorted(found, key=lambda approach: -approach.across)
 
 
@@ -89,7 +95,7 @@ def _connect(
 ) -> list[list[Approach]]:
     connected = []
     for index, (track, position) in enumerate(zip(tracks, across, strict=True)):
-        usable = [approach for approach in approaches if _share_a_way(approach.track.direction, track.direction)]
+        usable = [approach for approach in approaches if _share_a_way(approach.direction, track.direction)]
         usable.sort(key=lambda approach: (not approach.own, abs(approach.across - position)))
         if (names := getattr(track, end)) is not None:
             connected.append(_named(names, usable, track, f"{place.key}.tracks.{index}.{end}"))
@@ -97,7 +103,7 @@ def _connect(
             connected.append(usable if place.station.crossovers else usable[:1])
     free = [index for index, track in enumerate(tracks) if getattr(track, end) is None]
     for approach in approaches:
-        for way in ("down", "up") if approach.track.direction == "both" else (approach.track.direction,):
+        for way in ("down", "up") if approach.direction == "both" else (approach.direction,):
             serving = [index for index, track in enumerate(tracks) if _share_a_way(track.direction, way)]
             spare = [index for index in serving if index in free]
             if spare and not any(approach in connected[index] for index in serving):

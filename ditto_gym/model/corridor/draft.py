@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ditto_gym.model.corridor.lines import End, Span
+from ditto_gym.model.corridor.lines import Place, Span
 from ditto_gym.model.corridor.spec import Corridor, Direction
 from ditto_gym.model.network import Location, Section, Signal
 
@@ -27,8 +27,7 @@ class Draft:
     locations: list[Location] = field(default_factory=list)
     buffer_stops: list[str] = field(default_factory=list)
     drawing: dict[str, tuple[float, float]] = field(default_factory=dict)
-    tips: dict[tuple[Span, str, End], Tip] = field(default_factory=dict)
-    """By link, track and end of the station."""
+    tips: dict[tuple[Span, str, Place], Tip] = field(default_factory=dict)
 
     def lay_plain(
         self,

@@ -34,11 +34,12 @@ def lay_out(corridor: Corridor) -> Network:
 
 def _lay_running_line(draft: Draft, span: Span, track: LinkTrack, across: float) -> None:
     """Distances run from the km post of the station at the link's start."""
-    low, high = draft.tips[span, track.name, "after"], draft.tips[span, track.name, "before"]
-    start_m, stop_m = low.offset_m, span.length_m + high.offset_m
+    low, high = draft.tips[span, track.name, span.start], draft.tips[span, track.name, span.finish]
+    start_m, stop_m = -low.offset_m if span.facing else low.offset_m, span.length_m + high.offset_m
     least_m = draft.corridor.setback_m * (2 if track.direction == "both" else 1) + SPARE_M
     if stop_m - start_m < least_m:
-        cause = f"{span.start.name} and {span.finish.name} are {least_m - stop_m + start_m:.0f} m too close for their tracks"
+        lacking_m = least_m - stop_m + start_m
+        cause = f"{span.start.name} and {span.finish.name} are {lacking_m:.0f} m too close for their tracks"
         remedy = "Lower length_m or station_m, or move them apart."
         raise InputError(cause, key=f"{span.finish.key}.km", remedy=remedy)
     post_m = 1000 * span.start.station.km

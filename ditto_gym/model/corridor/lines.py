@@ -54,6 +54,8 @@ class Span:
     speed_kmh: float
     gradient_permille: float
     block_m: float
+    facing: bool
+    """It leaves `start` at the lower-km end, so its down trains are up trains there."""
 
     def speed_at_kmh(self, post_m: float, track: LinkTrack) -> float:
         speed_kmh = first(*(stretch.speed_kmh for stretch in self._stretches(post_m)), last=self.speed_kmh)
@@ -111,7 +113,8 @@ def _add_places(places: dict[str, Place], stations: tuple[Station, ...], line: L
 
 
 def _span(corridor: Corridor, branch: Branch | None, line: Line, start: Place, finish: Place) -> Span:
-    link = branch.onward if branch and start.line is not line else start.station.onward
+    leaving = branch if start.line is not line else None
+    link = (leaving or start.station).onward
     usual = branch or Link()
     length_km = first(link.length_km, last=finish.station.km - start.station.km)
     if length_km <= 0:
@@ -128,9 +131,10 @@ def _span(corridor: Corridor, branch: Branch | None, line: Line, start: Place, f
         speed_kmh=first(link.speed_kmh, usual.speed_kmh, last=corridor.speed_kmh),
         gradient_permille=first(link.gradient_permille, usual.gradient_permille, last=corridor.gradient_permille),
         block_m=first(link.block_m, usual.block_m, last=corridor.block_m),
+        facing=leaving is not None and leaving.facing,
     )
     require_unique((track.name for track in span.tracks), f"tracks of {span.name}", start.key)
-    start.spans["after"].append(span)
+    start.spans["before" if span.facing else "after"].append(span)
     finish.spans["before"].append(span)
     return span
 
@@ -150,5 +154,5 @@ def _half_width(spans: list[Span]) -> float:
         max(len(span.tracks) + 2 * place.station.loops, len(place.station.tracks or ())) / 2
         for span in spans
         for place in (span.start, span.finish)
-        if place.line is span.line or span.start.line is not span.line is not span.finish.line
+        if place.line is span.line or span.line not in (span.start.line, span.finish.line)
     )

@@ -65,7 +65,7 @@ class StationTrack(Frozen):
     platform_m: NonNegative | None = None
     speed_kmh: Speed | None = None
     before: tuple[Name, ...] | None = None
-    """What it connects to at the lower-km end, straightest first: TRACK, BRANCH or BRANCH.TRACK. [] is a buffer stop."""
+    """Its lines at the lower-km end, straightest first: TRACK, BRANCH or BRANCH.TRACK. [] is a buffer stop."""
     after: tuple[Name, ...] | None = None
     """The same for the higher-km end."""
 
@@ -154,6 +154,8 @@ class Branch(Frozen):
     """The station at whose higher-km end it starts."""
     joins: Name | None = None
     """The station at whose lower-km end it finishes."""
+    facing: bool = False
+    """It starts at the lower-km end of the station that it leaves, as the third side of a triangle does."""
     side: Literal["left", "right"] = "left"
     stations: tuple[Station, ...] = ()
     tracks: LinkTracks | None = None

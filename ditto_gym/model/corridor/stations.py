@@ -70,8 +70,8 @@ class StationLayer:
     def _lay_track(self, index: int) -> Track:
         track, name = self.wiring.tracks[index], self._section(index)
         ends = (self._joint(index, "before"), self._joint(index, "after"))
-        gradient_permille = fmean(map(self._gradient_permille, ENDS))
-        self.draft.lay_plain(name, ends, track.direction, self.length_m, self._track_speed_kmh(index), gradient_permille)
+        speed_kmh, gradient_permille = self._track_speed_kmh(index), fmean(map(self._gradient_permille, ENDS))
+        self.draft.lay_plain(name, ends, track.direction, self.length_m, speed_kmh, gradient_permille)
         usable_m = self.length_m
         for end, joint in zip(ENDS, ends, strict=True):
             self.draft.draw(joint, self.post_m + self.offset_m[end], self.wiring.across[index])
@@ -124,7 +124,7 @@ class StationLayer:
             self._lay_part(part, end, names, column_m)
         for index, joint in throat.line_joints.items():
             line = self.wiring.approaches[end][index]
-            self.draft.tips[line.span, line.track.name, end] = Tip(names[joint], offset_m(joint))
+            self.draft.tips[line.span, line.track.name, self.place] = Tip(names[joint], offset_m(joint))
 
     def _next_name(self, mark: str) -> str:
         self.numbers[mark] += 1

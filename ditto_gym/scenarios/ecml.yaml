@@ -1,0 +1,196 @@
+format: 1
+name: ecml
+description: East Coast Main Line, Huntingdon to Retford, both directions, from 07:00 to 09:00 at Peterborough
+# Down is north. docs/scenarios.md says which figures are sourced and which approximated.
+corridor:
+  speed_kmh: 201
+  block_m: 1500
+  profile:
+    - {from_km: 96, to_km: 100, gradient_permille: 5}
+    - {from_km: 100, to_km: 108, gradient_permille: -4}
+    - {from_km: 112.5, to_km: 116, speed_kmh: 169}
+    - {from_km: 137, to_km: 148, gradient_permille: 2}
+    - {from_km: 148, to_km: 161, gradient_permille: 5}
+    - {from_km: 161, to_km: 183, gradient_permille: -4}
+    - {from_km: 160.5, to_km: 171, speed_kmh: 185}
+    - {from_km: 194, to_km: 194.6, speed_kmh: 161}
+  stations:
+    - name: HNTNGDN
+      title: Huntingdon
+      km: 94.750
+      length_m: 400
+      crossovers: false
+      tracks:
+        - {name: "3", direction: down, platform_m: 250}
+        - {name: DF, direction: down, platform_m: 0}
+        - {name: UF, direction: up, platform_m: 0}
+        - {name: "2", direction: up, platform_m: 250}
+      onward:
+        tracks:
+          - {name: DS, direction: down, speed_kmh: 129}
+          - {name: DF, direction: down}
+          - {name: UF, direction: up}
+          - {name: US, direction: up, speed_kmh: 129}
+    - name: HNTNNJN
+      title: Huntingdon North Junction
+      km: 95.354
+      junction: true
+      tracks:
+        - {name: DS, direction: down, before: [DS], after: [DS, DF]}
+        - {name: DF, direction: down, before: [DF], after: [DF]}
+        - {name: UF, direction: up, before: [UF, US], after: [UF]}
+      onward:
+        tracks: &three
+          - &DS {name: DS, direction: down, line: SL, speed_kmh: 129}
+          - &DF {name: DF, direction: down, line: FL}
+          - &UF {name: UF, direction: up, line: FL}
+    - name: WDWLTNJ
+      title: Woodwalton Junction
+      km: 105.472
+      junction: true
+      crossovers: false
+      tracks: &three-through [{name: DS, direction: down}, {name: DF, direction: down}, {name: UF, direction: up}]
+      onward:
+        tracks: &four [*DS, *DF, *UF, &US {name: US, direction: up, line: SL, speed_kmh: 129}]
+    - {name: CNNGSJN, title: Conington South Junction, km: 108.228, junction: true, crossovers: false,
+       tracks: *three-through, onward: {tracks: *three}}
+    - {name: HOLME, title: Holme Junction, km: 111.5, crossovers: false, length_m: 750, platform_m: 0,
+       turnout_kmh: 113, tracks: *three-through, onward: {tracks: [*DF, *UF]}}
+    - name: FLETTON
+      title: Fletton Junction
+      km: 120.922
+      junction: true
+      turnout_kmh: 113
+      tracks: &two [{name: D, direction: down}, {name: U, direction: up}]
+      onward: {tracks: *four}
+    - name: PBRO
+      title: Peterborough
+      km: 122.894
+      length_m: 750
+      platform_m: 265
+      tracks:
+        - {name: GL, loop: true, platform_m: 0, before: [Ely], after: [DS, UST]}
+        - {name: "7", loop: true, before: [Ely], after: [DS, UST]}
+        - {name: "6", loop: true, before: [Ely], after: [UST, DS, UF]}
+        - {name: "5", loop: true, before: [DS, Ely], after: [DS, DF, UST]}
+        - {name: "4", loop: true, before: [DF, DS, Ely.UM], after: [DF, UF]}
+        - {name: DF, direction: down, platform_m: 0, before: [DF], after: [DF]}
+        - {name: "3", direction: up, before: [UF], after: [UF]}
+        - {name: "2", loop: true, before: [UF, DF], after: [UF, US]}
+        - {name: "1", loop: true, before: [US, UF, DF], after: [US]}
+      onward:
+        tracks: &five [*DS, {name: UST, direction: up, speed_kmh: 121}, *DF, *UF, *US]
+    - name: NENGLNN
+      title: New England North Junction
+      km: 125.468
+      junction: true
+      tracks:
+        - {name: DS, direction: down, before: [DS], after: [DS]}
+        - {name: UST, direction: up, before: [UST], after: [UST]}
+        - {name: DF, direction: down, before: [DF], after: [DF]}
+        - {name: UF, direction: up, before: [UF], after: [UF]}
+        - {name: US, direction: up, before: [US, UF], after: [US]}
+      onward: {tracks: *five}
+    - name: WRNGTNJ
+      title: Werrington Junction
+      km: 127.822
+      junction: true
+      crossovers: false
+      tracks:
+        - {name: DS, direction: down}
+        - {name: UST, direction: up}
+        - {name: DF, direction: down}
+        - {name: UF, direction: up}
+        - {name: US, direction: up}
+      onward: {tracks: *five}
+    - name: HELPSTN
+      title: Helpston Junction
+      km: 131.8
+      junction: true
+      turnout_kmh: 97
+      tracks:
+        - {name: DS, direction: down, before: [DS], after: [DS, Stamford]}
+        - {name: UST, direction: up, before: [UST], after: [Stamford]}
+        - {name: DF, direction: down, before: [DF], after: [DF]}
+        - {name: UF, direction: up, before: [UF], after: [UF]}
+        - {name: US, direction: up, before: [US], after: [US]}
+      onward: {tracks: *four}
+    - name: TALNGTN
+      title: Tallington Junction
+      km: 136.365
+      junction: true
+      tracks:
+        - {name: DS, direction: down, before: [DS, DF], after: [DS, DF]}
+        - {name: DF, direction: down, before: [DF], after: [DF]}
+        - {name: UF, direction: up, before: [UF], after: [UF]}
+        - {name: US, direction: up, before: [US, UF], after: [US, UF]}
+      onward: {tracks: *four}
+    - {name: SOKEJN, title: Stoke Junction, km: 160.532, junction: true, turnout_kmh: 113, tracks: *two}
+    - {name: HGHDJN, title: Highdyke Junction, km: 163.469, junction: true, tracks: *two, onward: {tracks: *four}}
+    - {name: GTHMSJN, title: Grantham South Junction, km: 169.001, junction: true, tracks: *two}
+    - name: GTHM
+      title: Grantham
+      km: 169.746
+      length_m: 400
+      tracks:
+        - {name: "4", loop: true, platform_m: 250, before: [DM, UM], after: [Nottingham, DM]}
+        - {name: "3", loop: true, platform_m: 100, before: [], after: [Nottingham]}
+        - {name: "2", direction: down, platform_m: 290, before: [DM], after: [DM, Nottingham]}
+        - {name: "1", direction: up, platform_m: 290, before: [UM], after: [UM, Nottingham]}
+    - {name: CLPLLP, title: Claypole loops, km: 185.125, loops: 1, length_m: 785, platform_m: 0}
+    - name: NEWANG
+      title: Newark North Gate
+      km: 193.282
+      length_m: 400
+      platform_m: 255
+      tracks:
+        - {name: "1", direction: down}
+        - {name: "2", direction: up}
+        - {name: "3", direction: up, loop: true}
+    - {name: NWRKFC, title: Newark Flat Crossing, km: 194.288, junction: true, tracks: *two}
+    - {name: CRLTOTL, title: Carlton loops, km: 202.757, loops: 1, length_m: 965, platform_m: 0}
+    - name: RTFD
+      title: Retford
+      km: 223.075
+      tracks:
+        - {name: "2", direction: down, loop: true, platform_m: 255}
+        - {name: DF, direction: down, platform_m: 0}
+        - {name: UF, direction: up, platform_m: 0}
+        - {name: "1", direction: up, loop: true, platform_m: 255}
+  branches:
+    - name: Ely
+      joins: PBRO
+      speed_kmh: 65
+      tracks: [{name: DM, direction: down, line: DM}, {name: UM, direction: up, line: UM}]
+      stations: [{name: PBROE, title: Peterborough East Junction, km: 121.6, length_m: 200, platform_m: 0}]
+    - name: Stamford
+      leaves: HELPSTN
+      speed_kmh: 121
+      stations: [{name: STAMUFF, title: Uffington, km: 135.5, platform_m: 0}]
+    - name: Nottingham
+      leaves: GTHM
+      speed_kmh: 97
+      stations:
+        - {name: GTHMNBJ, title: Nottingham Branch Junction, km: 170.9, junction: true}
+        - {name: ALNGJN, title: Allington West Junction, km: 176.2, platform_m: 0}
+disturbances:
+  late_entry: {probability: 0.35}
+  long_dwell: {probability: 0.08, scale_s: 80}
+  slow_running: {probability: 0.05, factor: 0.6}
+  line_stop: {probability: 0.03}
+  weak_traction: {probability: 0.03, scale_s: 440}
+  speed_limit: {probability: 0.3, count: 2, speed_kmh: 65, scale_s: 880}
+  blockage: {probability: 0.15}
+trains:
+  - {name: XD, stock: express-125, category: express, count: 6, every_s: 1200, calls: [{at: HNTNGDN, pass: "06:50"}, {at: PBRO}, {at: GTHM}, {at: NEWANG}, {at: RTFD}]}
+  - {name: XU, stock: express-125, category: express, count: 6, every_s: 1200, calls: [{at: RTFD, pass: "06:30"}, {at: NEWANG}, {at: GTHM}, {at: PBRO}, {at: HNTNGDN}]}
+  - {name: SD, stock: express-125, category: express, count: 6, every_s: 1200, calls: [{at: HNTNGDN, pass: "06:55"}, {at: PBRO, dwell_s: 90, platform: "4"}, {at: GTHM, dwell_s: 90}, {at: NEWANG, dwell_s: 90}, {at: RTFD}]}
+  - {name: SU, stock: express-125, category: express, count: 6, every_s: 1200, calls: [{at: RTFD, pass: "06:34"}, {at: NEWANG, dwell_s: 90}, {at: GTHM, dwell_s: 90}, {at: PBRO, dwell_s: 90, platform: "3"}, {at: HNTNGDN}]}
+  - {name: CD, stock: emu-100, category: commuter, count: 6, every_s: 1200, calls: [{at: HNTNGDN, depart: "06:58", line: SL}, {at: HOLME, line: FL}, {at: PBRO, dwell_s: 120, platform: "2"}]}
+  - {name: CU, stock: emu-100, category: commuter, count: 6, every_s: 1200, calls: [{at: PBRO, depart: "07:05", platform: "1"}, {at: HNTNGDN, dwell_s: 60}]}
+  - {name: RD, stock: dmu-90, count: 3, every_s: 2400, calls: [{at: PBROE, pass: "07:00"}, {at: PBRO, dwell_s: 90, platform: "7", line: SL}, {at: SOKEJN}, {at: GTHM, dwell_s: 60, platform: "4"}, {at: ALNGJN}]}
+  - {name: RU, stock: dmu-90, count: 3, every_s: 2400, calls: [{at: ALNGJN, pass: "06:35"}, {at: GTHM, dwell_s: 60, platform: "4"}, {at: SOKEJN, line: SL}, {at: PBRO, dwell_s: 90, platform: "6"}, {at: PBROE}]}
+  - {name: BD, stock: dmu-100, count: 3, every_s: 2400, calls: [{at: PBROE, pass: "07:20"}, {at: PBRO, dwell_s: 90, platform: "7"}, {at: STAMUFF}]}
+  - {name: BU, stock: dmu-100, count: 3, every_s: 2400, calls: [{at: STAMUFF, pass: "07:10"}, {at: PBRO, dwell_s: 90, platform: "6"}, {at: PBROE}]}
+  - {name: FD, stock: freight-75, category: freight, count: 4, every_s: 1800, calls: [{at: PBROE, pass: "07:08"}, {at: PBRO, platform: GL, line: SL}, {at: SOKEJN}, {at: RTFD}]}
+  - {name: FU, stock: freight-60, category: freight, count: 4, every_s: 1800, calls: [{at: RTFD, pass: "06:05"}, {at: SOKEJN, line: SL}, {at: PBRO}, {at: HNTNGDN}]}

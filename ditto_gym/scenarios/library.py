@@ -1,0 +1,38 @@
+"""Finding a scenario by name or by path."""
+
+from functools import cache
+from os import PathLike
+from pathlib import Path
+
+from ditto_gym.errors import InputError, suggest
+from ditto_gym.formats.scenario_file import read_scenario
+from ditto_gym.model import Scenario
+
+FOLDER = Path(__file__).parent
+SUITE = ("ecml", "grantham", "single-track", "four-stations-loops")
+"""The scenarios on which dispatchers are ranked."""
+
+
+def built_in_names() -> list[str]:
+    """The suite, and then the rest in alphabetical order."""
+    return [*SUITE, *sorted({path.stem for path in FOLDER.glob("*.yaml")} - set(SUITE))]
+
+
+def load_scenario(scenario: str | PathLike[str] | Scenario) -> Scenario:
+    """A built-in scenario by its name, or the one in a file. A name wins over a file that is called the same."""
+    if isinstance(scenario, Scenario):
+        return scenario
+    if not isinstance(scenario, str | PathLike):
+        raise InputError(f"{scenario!r} is not a scenario", remedy="Give a name, a path or a Scenario.")
+    if scenario in built_in_names():
+        return _built_in(scenario)
+    path = Path(scenario)
+    if not path.exists() and not path.suffix and len(path.parts) <= 1:
+        cause = f"'{scenario}' is neither a built-in scenario nor a file"
+        raise InputError(cause, remedy=suggest(str(scenario), built_in_names()))
+    return read_scenario(path)
+
+
+@cache
+def _built_in(name: str) -> Scenario:
+    return read_scenario(FOLDER / f"{name}.yaml")
