@@ -1,0 +1,66 @@
+"""YAML and JSON files, with the means to lead any fault in their values back to a line."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from ditto_gym.errors import InputError
+from ditto_gym.formats.decoding import read_text
+from ditto_gym.formats.json_syntax import parse_json
+from ditto_gym.formats.sources import Readable, source_of
+from ditto_gym.formats.validation import input_error_of
+from ditto_gym.formats.yaml_syntax import line_of, parse_yaml
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Document:
+    source: str
+    text: str = field(repr=False)
+    data: Any = field(repr=False)
+
+    def validate(self, model: type[ModelT]) -> ModelT:
+        """The data as a pydantic model."""
+        with self.placing():
+            try:
+                return model.model_validate(self.data)
+            except ValidationError as error:
+                raise input_error_of(error, model, self.data) from None
+
+    @contextmanager
+    def placing(self, key: str | None = None) -> Iterator[None]:
+        """Give input errors raised within this file's name, and the line of their dotted key (by default `key`)."""
+        try:
+            yield
+        except InputError as error:
+            if error.source is None:
+                error.source, error.key = self.source, error.key or key
+                if error.line is None and error.key:
+                    error.line = line_of(self.text, error.key.split("."))
+            raise
+
+
+def read_document(file: Readable, *, json: bool = False) -> Document:
+    """A YAML or JSON file. It is JSON if `json` is set, or if it is named so or starts so."""
+    source = source_of(file)
+    text = read_text(source)
+    json = json or source.name.endswith((".json", ".json.gz")) or bool(re.match(r'\s*\{\s*"', text))
+    with Document(str(source), text, None).placing():
+        data = parse_json(text) if json else parse_yaml(text)
+        if data is None:
+            raise InputError("the file is empty", remedy="Check that this is the right file.")
+    return Document(str(source), text, data)
+
+
+def read_json(file: Readable) -> Any:
+    return read_document(file, json=True).data
+
+
+def read_model(file: Readable, model: type[ModelT]) -> ModelT:
+    """A YAML or JSON file as a pydantic model."""
+    return read_document(file).validate(model)

@@ -1,0 +1,75 @@
+"""Files are written whole or not at all, and never over an input."""
+
+import csv
+import json
+import math
+import os
+import secrets
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ditto_gym.errors import InputError
+from ditto_gym.formats.tables import FORMULA_STARTS
+
+AnyPath = str | PathLike[str]
+
+
+def check_output(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
+    """Refuse a path that is a folder or one of the inputs. Call it before long work; writing calls it again."""
+    target = Path(path)
+    with suppress(OSError):
+        if target.is_dir():
+            raise InputError("this is a folder", source=path, remedy="Name a file to write.")
+        for given in map(Path, inputs):
+            if target.exists() and given.exists() and target.samefile(given):
+                raise InputError("the output would overwrite an input", source=path, remedy="Choose another name.")
+
+
+@contextmanager
+def atomic_path(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> Iterator[Path]:
+    """A temporary path with the same ending, which takes the place of `path` if the block succeeds."""
+    check_output(path, inputs)
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():
+            yield target  # A pipe or a device must not be replaced.
+            return
+        target = target.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".{os.getpid()}-{secrets.token_hex(4)}{target.suffix}")
+        try:
+            yield partial
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        cause = f"the file cannot be written ({error.strerror or error})"
+        raise InputError(cause, source=path, remedy="Choose another place.") from None
+
+
+def write_text(path: AnyPath, text: str, *, inputs: Iterable[AnyPath] = ()) -> None:
+    with atomic_path(path, inputs=inputs) as partial:
+        partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(path: AnyPath, data: Any, *, inputs: Iterable[AnyPath] = (), indent: int | None = 2) -> None:
+    write_text(path, json.dumps(data, indent=indent, ensure_ascii=False, allow_nan=False) + "\n", inputs=inputs)
+
+
+def write_csv(
+    path: AnyPath, header: Sequence[str], rows: Iterable[Sequence[Any]], *, inputs: Iterable[AnyPath] = ()
+) -> None:
+    """None and NaN become empty cells, and text that a spreadsheet would run gets an apostrophe in front."""
+    with atomic_path(path, inputs=inputs) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(map(_cell, header))
+        writer.writerows(map(_cell, row) for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip("' ").startswith(FORMULA_STARTS) else value
+    return None if isinstance(value, float) and math.isnan(value) else value

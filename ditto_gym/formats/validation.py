@@ -1,0 +1,98 @@
+"""pydantic's findings, reworded as one input error with a key and a remedy."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from ditto_gym.errors import InputError, suggest
+
+_WANTED = {
+    "int": "a whole number",
+    "float": "a number",
+    "finite": "a finite number",
+    "bool": "true or false",
+    "string": "text",
+    "tuple": "a list",
+    "list": "a list",
+    "dict": "keys with values",
+    "model": "keys with values",
+}
+_BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
+
+
+def input_error_of(error: ValidationError, model: type[BaseModel], data: Any) -> InputError:
+    """The most telling fault. A misspelt key comes first, because it also makes the right one go missing."""
+    faults = error.errors(include_url=False)
+    top = faults[0]["loc"][:1]
+    rank = {"extra_forbidden": 0, "value_error": 1}
+    fault = min(
+        (fault for fault in faults if fault["loc"][:1] == top or fault["type"] == "extra_forbidden"),
+        key=lambda fault: (rank.get(fault["type"], 2), -len(_path_in(data, fault["loc"]))),
+    )
+    path = _path_in(data, fault["loc"])
+    raised = fault.get("ctx", {}).get("error")
+    if isinstance(raised, InputError):
+        key = ".".join([*path, raised.key] if raised.key else path)
+        return InputError(raised.cause, source=raised.source, line=raised.line, key=key or None, remedy=raised.remedy)
+    cause, remedy = _explain(fault, model)
+    return InputError(cause, key=".".join(path) or None, remedy=remedy)
+
+
+def _path_in(data: Any, location: Sequence[int | str]) -> list[str]:
+    """The parts of a location that the file has: pydantic adds the names of union members, and missing keys."""
+    path = []
+    for part in location:
+        if (isinstance(data, dict) and part in data) or (isinstance(data, list) and part in range(len(data))):
+            path.append(str(part))
+            data = data[part]  # type: ignore[index]
+    return path
+
+
+def _explain(fault: ErrorDetails, model: type[BaseModel]) -> tuple[str, str]:
+    kind, value, context = fault["type"], fault["input"], fault.get("ctx", {})
+    last = fault["loc"][-1] if fault["loc"] else ""
+    if kind == "extra_forbidden":
+        if value is None and re.fullmatch(r"\d+", str(last)):
+            return f"'{last}' stands alone after a comma", "Write decimals with a point."
+        return f"'{last}' is not a known key", suggest(str(last), _keys_at(model, fault["loc"][:-1]))
+    if kind == "missing":
+        return (f"'{last}' is missing", "Add it.") if isinstance(last, str) else ("the list is too short", "Add to it.")
+    if value is None:
+        return "there is no value", "Give one, or remove the key."
+    if kind == "literal_error":
+        choices = [quoted or bare for quoted, bare in re.findall(r"'([^']*)'|(\d+)", context["expected"])]
+        return f"{_shown(value)} is not one of the choices", suggest(str(value), choices)
+    for bound, words in _BOUNDS.items():
+        if bound in context:
+            return f"{_shown(value)} is out of range", f"Give {words} {context[bound]:,.10g}."
+    if kind.endswith(("too_short", "too_long")):
+        unit = "characters" if kind.startswith("string") else "items"
+        if "min_length" in context:
+            return f"there are too few {unit}", f"Give at least {context['min_length']}."
+        return f"there are too many {unit}", f"Give at most {context['max_length']}."
+    if wanted := _WANTED.get(kind.split("_")[0]):
+        if isinstance(value, str) and re.fullmatch(r"-?\d+,\d+", value) and "number" in wanted:
+            return f"{_shown(value)} has a comma", "Write decimals with a point, and thousands with nothing."
+        return f"{_shown(value)} is not {wanted}", "Quote it." if value is True or value is False else f"Give {wanted}."
+    return fault["msg"].removeprefix("Value error, "), "Correct the value."
+
+
+def _shown(value: Any) -> str:
+    return "a list" if isinstance(value, list) else "a mapping" if isinstance(value, dict) else repr(value)[:60]
+
+
+def _keys_at(model: type[BaseModel], location: Sequence[int | str]) -> set[str]:
+    models = [model]
+    for part in location:
+        fields = [info for m in models for name, info in m.model_fields.items() if part in (name, info.alias)]
+        models = [inner for info in fields for inner in _models_in(info.annotation)] or models
+    return {info.alias or name for m in models for name, info in m.model_fields.items()}
+
+
+def _models_in(annotation: Any) -> list[type[BaseModel]]:
+    if inner := get_args(annotation):
+        return [model for argument in inner for model in _models_in(argument)]
+    return [annotation] if isinstance(annotation, type) and issubclass(annotation, BaseModel) else []
