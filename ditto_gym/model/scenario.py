@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from ditto_gym.errors import InputError, suggest
 from ditto_gym.model.base import Frozen, Name, require_unique
+from ditto_gym.model.boarding import Boarding
 from ditto_gym.model.corridor import Corridor
 from ditto_gym.model.disturbances import Disturbances
 from ditto_gym.model.fleet import FLEET
@@ -29,6 +30,7 @@ class Scenario(Frozen):
     signalling: Signalling = Signalling()
     stock: dict[Name, Stock] = {}
     trains: tuple[Train, ...] = ()
+    boarding: Boarding = Boarding()
     disturbances: Disturbances = Disturbances()
     costs: Costs = Costs()
 

@@ -26,17 +26,21 @@ class Call(Frozen):
     """The booked track."""
     line: Name | None = None
     """The booked running line from here to the next call."""
+    boarding_per_hour: float | None = Field(default=None, ge=0, le=100_000)
+    """Passengers who come for the next stop. It marks the call as a stop, whose dwell follows from `boarding`."""
     operational: bool = False
     """Nobody boards, so the stop needs no platform."""
 
     @property
     def stops(self) -> bool:
-        return self.arrive is not None or self.depart is not None or self.dwell_s is not None
+        return any(given is not None for given in (self.arrive, self.depart, self.dwell_s, self.boarding_per_hour))
 
     @property
     def least_dwell_s(self) -> int:
         if self.dwell_s is not None:
             return self.dwell_s
+        if self.boarding_per_hour is not None:
+            return 0
         if self.arrive is not None and self.depart is not None:
             return min(self.depart - self.arrive, USUAL_DWELL_S)
         return USUAL_DWELL_S if self.stops else 0
