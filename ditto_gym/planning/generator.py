@@ -102,7 +102,8 @@ class _Railway:
 
 def _railway(rng: Random, shape: Shape, count: int, link_km: float, blocks: int) -> _Railway:
     layout = rng.choice(_LAYOUTS[shape])
-    stations, km = [], 0.0
+    stations: list[dict[str, Any]] = []
+    km = 0.0
     for number in range(count):
         tracks = rng.choice(_LAYOUTS[shape]) if shape == "mixed" else layout
         onward = {"tracks": tracks, "speed_kmh": rng.choice((80, 120, 160)), "gradient_permille": rng.randint(-6, 6)}

@@ -180,7 +180,7 @@ class Corridor(Frozen):
 
     stations: tuple[Station, ...] = Field(min_length=2)
     branches: tuple[Branch, ...] = ()
-    tracks: LinkTracks = Field(default="double", validate_default=True)  # type: ignore[assignment]
+    tracks: LinkTracks = Field(default="double", validate_default=True)
     """one-way, single, double, quadruple, or a list from left to right."""
     speed_kmh: Speed = 160.0
     gradient_permille: Gradient = 0.0
