@@ -74,7 +74,7 @@ def _approaches(place: Place, end: End) -> list[Approach]:
     """From left to right, with later branches further out."""
     found: list[Approach] = []
     for span in sorted(place.spans[end], key=lambda span: span.line is not place.line):
-        turned = span.facing and span.start is place
+        turned = (span.facing and span.start is place) or (span.trailing and span.finish is place)
         offsets = [-offset if turned else offset for offset in positions_across(span.tracks)]
         middle = place.line.across
         if span.line is not place.line:

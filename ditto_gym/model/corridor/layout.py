@@ -35,7 +35,8 @@ def lay_out(corridor: Corridor) -> Network:
 def _lay_running_line(draft: Draft, span: Span, track: LinkTrack, across: float) -> None:
     """Distances run from the km post of the station at the link's start."""
     low, high = draft.tips[span, track.name, span.start], draft.tips[span, track.name, span.finish]
-    start_m, stop_m = -low.offset_m if span.facing else low.offset_m, span.length_m + high.offset_m
+    start_m = -low.offset_m if span.facing else low.offset_m
+    stop_m = span.length_m + (-high.offset_m if span.trailing else high.offset_m)
     least_m = draft.corridor.setback_m * (2 if track.direction == "both" else 1) + SPARE_M
     if stop_m - start_m < least_m:
         lacking_m = least_m - stop_m + start_m

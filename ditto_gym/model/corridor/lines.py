@@ -56,6 +56,8 @@ class Span:
     block_m: float
     facing: bool
     """It leaves `start` at the lower-km end, so its down trains are up trains there."""
+    trailing: bool
+    """Likewise, it joins `finish` at the higher-km end."""
 
     def speed_at_kmh(self, post_m: float, track: LinkTrack) -> float:
         speed_kmh = first(*(stretch.speed_kmh for stretch in self._stretches(post_m)), last=self.speed_kmh)
@@ -91,7 +93,7 @@ def resolve(corridor: Corridor) -> tuple[list[Place], list[Span]]:
         line = Line(branch.name, branch.profile, 1 if branch.side == "left" else -1)
         chain = start + _add_places(places, branch.stations, line, key) + finish
         new = [_span(corridor, branch, line, a, b) for a, b in pairwise(chain)]
-        line.across = _free_lane((start + finish)[0].line, new, spans)
+        line.across = _free_lane(next((place.line for place in start + finish), main), new, spans)
         spans += new
     return list(places.values()), spans
 
@@ -132,10 +134,11 @@ def _span(corridor: Corridor, branch: Branch | None, line: Line, start: Place, f
         gradient_permille=first(link.gradient_permille, usual.gradient_permille, last=corridor.gradient_permille),
         block_m=first(link.block_m, usual.block_m, last=corridor.block_m),
         facing=leaving is not None and leaving.facing,
+        trailing=branch is not None and branch.trailing and finish.line is not line,
     )
     require_unique((track.name for track in span.tracks), f"tracks of {span.name}", start.key)
     start.spans["before" if span.facing else "after"].append(span)
-    finish.spans["before"].append(span)
+    finish.spans["after" if span.trailing else "before"].append(span)
     return span
 
 

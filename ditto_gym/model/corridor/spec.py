@@ -156,6 +156,8 @@ class Branch(Frozen):
     """The station at whose lower-km end it finishes."""
     facing: bool = False
     """It starts at the lower-km end of the station that it leaves, as the third side of a triangle does."""
+    trailing: bool = False
+    """It finishes at the higher-km end of the station that it joins."""
     side: Literal["left", "right"] = "left"
     stations: tuple[Station, ...] = ()
     tracks: LinkTracks | None = None
@@ -168,8 +170,9 @@ class Branch(Frozen):
 
     @model_validator(mode="after")
     def _check_ends(self) -> Self:
-        if self.leaves is None and self.joins is None:
-            raise InputError(f"branch {self.name} meets no other line", remedy="Give leaves, joins or both.")
+        if self.leaves is None and self.joins is None and len(self.stations) < 2:
+            remedy = "Give leaves, joins or both; a separate line needs two stations."
+            raise InputError(f"branch {self.name} meets no other line", remedy=remedy)
         if not self.stations and None in (self.leaves, self.joins):
             raise InputError(f"branch {self.name} leads nowhere", remedy="Give it stations, or both leaves and joins.")
         return self
