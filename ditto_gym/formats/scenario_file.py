@@ -12,7 +12,7 @@ from ditto_gym.formats import limits
 from ditto_gym.formats.output import AnyPath, write_json, write_text
 from ditto_gym.formats.text import Document, Readable, read_document
 from ditto_gym.formats.yaml_writing import format_yaml
-from ditto_gym.interlocking.routes import control_table
+from ditto_gym.interlocking.faults import check_railway
 from ditto_gym.model import Call, Incident, Scenario
 from ditto_gym.model.base import format_clock
 
@@ -30,7 +30,7 @@ def read_scenario(file: Readable, *, check: bool = True) -> Scenario:
     scenario = document.validate(Scenario)
     if check:
         with document.placing():
-            control_table(scenario.plan, scenario.routes)
+            check_railway(scenario)
     return scenario
 
 

@@ -46,7 +46,7 @@ def line_of(text: str, path: Sequence[str]) -> int | None:
     line = None
     try:
         events = yaml.parse(text.replace("\t", " "), _LOADER)
-        event = next(event for event in events if isinstance(event, yaml.NodeEvent))
+        event: Any = next(event for event in events if isinstance(event, yaml.NodeEvent))
         for part in path:
             if not isinstance(event, _STARTS):
                 break

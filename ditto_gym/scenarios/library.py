@@ -35,4 +35,4 @@ def load_scenario(scenario: str | PathLike[str] | Scenario) -> Scenario:
 
 @cache
 def _built_in(name: str) -> Scenario:
-    return read_scenario(FOLDER / f"{name}.yaml")
+    return read_scenario(FOLDER / f"{name}.yaml", check=False)

@@ -1,0 +1,35 @@
+"""`ditto-gym import cif`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ditto_gym.cli.common import JsonFlag, note
+from ditto_gym.cli.importing import DateOption, FromOption, OutScenario, ToOption, day_of, deliver, period_of
+
+
+def import_cif(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="A full extract, then its updates in order.")],
+    network: Annotated[str, typer.Option(metavar="SCENARIO", help="A scenario whose locations are TIPLOCs.")],
+    date: DateOption,
+    out: OutScenario,
+    start: FromOption = None,
+    end: ToOption = None,
+    overnight: Annotated[bool, typer.Option("--overnight", help="Add the day before's trains from midnight.")] = False,
+    edge_trains: Annotated[
+        bool, typer.Option("--edge-trains", help="Keep trains that only run between a station and a junction.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Put one day of a British CIF timetable (plain, gzip or zip) on a network."""
+    from ditto_gym.formats.cif import read_cif
+    from ditto_gym.formats.output import check_output
+    from ditto_gym.scenarios import load_scenario
+
+    day, period, inputs = day_of(date), period_of(start, end), [*files, Path(network)]
+    check_output(out, inputs)
+    imported = read_cif(files, load_scenario(network), day, period, overnight=overnight, edge_trains=edge_trains)
+    if not imported.scenario.trains:
+        note(f"warning: no train is on the network on {day}. Check the date, and that the locations are TIPLOCs.")
+    deliver(imported, out, inputs, as_json)

@@ -1,0 +1,75 @@
+"""What the import commands share: their options, and writing the scenario with a report."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from ditto_gym.cli.common import finish, format_fields
+from ditto_gym.errors import InputError
+
+if TYPE_CHECKING:
+    from datetime import date
+
+    from ditto_gym.formats.importing import Imported, Period
+
+T = TypeVar("T")
+OutScenario = Annotated[Path, typer.Option("--out", help="The scenario file to write: YAML, or JSON if so named.")]
+DateOption = Annotated[str, typer.Option("--date", metavar="YYYY-MM-DD", help="The day of the timetable.")]
+FromOption = Annotated[str | None, typer.Option("--from", metavar="HH:MM", help="Only trains that enter from then.")]
+ToOption = Annotated[str | None, typer.Option("--to", metavar="HH:MM", help="Only trains that enter before then.")]
+TracksOption = Annotated[
+    int | None, typer.Option(help="1, 2 or 4 everywhere. By default two, and four where the timetable overtakes.")
+]
+LoopsOption = Annotated[
+    str, typer.Option(help="auto (where the timetable needs them), all, none, or stations with commas between.")
+]
+BlockOption = Annotated[
+    float | None, typer.Option(min=100, max=1e6, help="The block length. By default it suits the kind of train.")
+]
+
+
+def day_of(text: str) -> "date":
+    from ditto_gym.formats.spellings import parse_date
+
+    return _option("--date", parse_date, text)
+
+
+def period_of(start: str | None, end: str | None) -> "Period":
+    from ditto_gym.formats.importing import Period
+    from ditto_gym.formats.spellings import parse_time
+
+    start_s = Period().start_s if start is None else _option("--from", parse_time, start)
+    end_s = Period().end_s if end is None else _option("--to", parse_time, end)
+    if end_s <= start_s:
+        raise InputError(
+            f"{end} is not after {start or '00:00'}", key="--to", remedy="After midnight, count from 24:00."
+        )
+    return Period(start_s, end_s)
+
+
+def _option(name: str, parse: Callable[[str], T], text: str) -> T:
+    try:
+        return parse(text)
+    except InputError as error:
+        error.key = name
+        raise
+
+
+def deliver(imported: "Imported", out: Path, inputs: Sequence[Any], as_json: bool) -> None:
+    """Save the scenario, headed by what was assumed, and report."""
+    from ditto_gym.formats.scenario_file import save_scenario
+
+    assumed = "".join(f"\n- {note}." for note in imported.assumptions)
+    save_scenario(imported.scenario, out, inputs=inputs, comment=f"Assumed on import:{assumed}" if assumed else "")
+    counts = {**imported.counts, "trains": len(imported.scenario.timetable)}
+    by_reason = defaultdict(list)
+    for train, reason in imported.skipped:
+        by_reason[reason].append(train)
+    left_out = "".join(f"\n- {', '.join(trains)}: {reason}." for reason, trains in by_reason.items())
+    text = format_fields(counts | {"skipped": len(imported.skipped), "out": out})
+    text += f"\n\nSkipped:{left_out}" * bool(left_out) + f"\n\nAssumed:{assumed}" * bool(assumed)
+    skipped = [item._asdict() for item in imported.skipped]
+    finish(counts | {"skipped": skipped, "assumptions": imported.assumptions, "out": out}, as_json, text)
