@@ -9,6 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 from ditto_gym.errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]
+MOST_KMH = 600
+MOST_PERMILLE = 150
+
+
+def curve_resistance_permille(curvature_per_m: ArrayLike) -> Floats:
+    """Röckl's formula for standard gauge: 650 / (R - 55) from a radius of 300 m, and 500 / (R - 30) below."""
+    bend = np.minimum(np.abs(np.asarray(curvature_per_m, float)), 1 / 35)
+    sharp = bend > 1 / 300
+    return np.asarray(np.where(sharp, 500, 650) * bend / (1 - np.where(sharp, 30, 55) * bend))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +40,11 @@ class Line:
         if edges_m.ndim != 1 or len(edges_m) < 2 or not np.isfinite(edges_m).all() or (np.diff(edges_m) <= 0).any():
             raise InputError("the positions do not rise", key="edges_m", remedy="Give two or more, in order.")
         object.__setattr__(self, "edges_m", edges_m)
-        for key, least, most in (("speed_kmh", 1, 600), ("gradient_permille", -150, 150), ("curve_permille", 0, 150)):
+        for key, least, most in (
+            ("speed_kmh", 1, MOST_KMH),
+            ("gradient_permille", -MOST_PERMILLE, MOST_PERMILLE),
+            ("curve_permille", 0, MOST_PERMILLE),
+        ):
             values = np.array(getattr(self, key), float)
             if values.size not in (1, len(edges_m) - 1) or not ((values >= least) & (values <= most)).all():
                 remedy = f"Give one for each of the {len(edges_m) - 1} stretches, from {least} to {most}."

@@ -15,7 +15,7 @@ SUITE = ("ecml", "grantham", "single-track", "four-stations-loops")
 
 def built_in_names() -> list[str]:
     """The suite, and then the rest in alphabetical order."""
-    return [*SUITE, *sorted({path.stem for path in FOLDER.glob("*.yaml")} - set(SUITE))]
+    return [*SUITE, *sorted({"line90", *(path.stem for path in FOLDER.glob("*.yaml"))} - set(SUITE))]
 
 
 def load_scenario(scenario: str | PathLike[str] | Scenario) -> Scenario:
@@ -35,4 +35,19 @@ def load_scenario(scenario: str | PathLike[str] | Scenario) -> Scenario:
 
 @cache
 def _built_in(name: str) -> Scenario:
+    if name == "line90":
+        return _without_loops(_built_in("line90-loops"), name)
     return read_scenario(FOLDER / f"{name}.yaml", check=False)
+
+
+def _without_loops(scenario: Scenario, name: str) -> Scenario:
+    """The same line and traffic, so that a long profile is written once."""
+    assert scenario.corridor is not None
+    return scenario.replace(
+        name=name,
+        description=scenario.description.rpartition(", and ")[0] + ", and nowhere to overtake",
+        corridor=scenario.corridor.replace(stations=[each.replace(loops=0) for each in scenario.corridor.stations]),
+        trains=[
+            train.replace(calls=[call.replace(platform=None) for call in train.calls]) for train in scenario.trains
+        ],
+    )

@@ -23,7 +23,7 @@ class CannotBrakeError(NoPlanError):
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One train over part of a line. Positions are those of its head, and default to the ends of the line."""
+    """One train over part of a line. Positions are those of its head: by default the outer stops, or else the ends."""
 
     line: Line
     stock: Stock
@@ -48,11 +48,11 @@ class Run:
 
     @property
     def start_m(self) -> float:
-        return self.line.start_m if self.from_m is None else self.from_m
+        return (self.line.stops_m or [self.line.start_m])[0] if self.from_m is None else self.from_m
 
     @property
     def end_m(self) -> float:
-        return self.line.end_m if self.to_m is None else self.to_m
+        return (self.line.stops_m or [self.line.end_m])[-1] if self.to_m is None else self.to_m
 
     @property
     def train_length_m(self) -> float:
@@ -70,7 +70,7 @@ class Run:
     def ceilings_mps(self, nodes_m: Floats) -> Floats:
         """The limit at each node: the lower of those on either side."""
         limits_mps = self.limits_mps(nodes_m)
-        return np.minimum(np.append(limits_mps, np.inf), np.append(np.inf, limits_mps))
+        return np.asarray(np.minimum(np.append(limits_mps, np.inf), np.append(np.inf, limits_mps)))
 
     def climbs_mps2(self, nodes_m: Floats) -> Floats:
         """What gradient and curves take from the acceleration between each two nodes."""
@@ -97,7 +97,7 @@ class Plan:
         """The mean force between each two nodes. Braking is negative."""
         stock = self.run.stock
         gain_mps2 = np.diff(self.speed_mps**2 / 2) / np.diff(self.position_m) + self.run.climbs_mps2(self.position_m)
-        return stock.inertia_kg * gain_mps2 + means(stock.resistance_n(self.speed_mps))
+        return np.asarray(stock.inertia_kg * gain_mps2 + means(stock.resistance_n(self.speed_mps)))
 
     @cached_property
     def drawn_kwh(self) -> Floats:

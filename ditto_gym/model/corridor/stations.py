@@ -53,9 +53,11 @@ class StationLayer:
     def _joint(self, index: int, end: End) -> str:
         return f"{self._section(index)}/{end}"
 
-    def _gradient_permille(self, end: End) -> float:
+    def _gradient_permille(self, end: End, inside_m: float = 0.0) -> float:
         spans = [span for span in self.place.spans[end] if span.line is self.place.line] or self.place.own_spans
-        return spans[0].gradient_at_permille(self.post_m + self.offset_m[end])
+        return spans[0].gradient_at_permille(
+            self.post_m + self.offset_m[end] + inside_m * (1 if end == "before" else -1)
+        )
 
     def _line_speed_kmh(self, approach: Approach, end: End) -> float:
         return approach.span.speed_at_kmh(self.post_m + self.offset_m[end], approach.track)
@@ -70,7 +72,8 @@ class StationLayer:
     def _lay_track(self, index: int) -> Track:
         track, name = self.wiring.tracks[index], self._section(index)
         ends = (self._joint(index, "before"), self._joint(index, "after"))
-        speed_kmh, gradient_permille = self._track_speed_kmh(index), fmean(map(self._gradient_permille, ENDS))
+        speed_kmh = self._track_speed_kmh(index)
+        gradient_permille = fmean(self._gradient_permille(end, inside_m=SPARE_M) for end in ENDS)
         self.draft.lay_plain(name, ends, track.direction, self.length_m, speed_kmh, gradient_permille)
         usable_m = self.length_m
         for end, joint in zip(ENDS, ends, strict=True):
