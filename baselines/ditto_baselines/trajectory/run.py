@@ -105,7 +105,7 @@ class Plan:
         stock = self.run.stock
         regenerative_n = np.clip(-self.force_n, 0, means(stock.regenerative_n(self.speed_mps)))
         net_n = np.maximum(self.force_n, 0) / stock.efficiency - stock.regeneration * regenerative_n
-        return np.append(0.0, np.cumsum(net_n * np.diff(self.position_m))) / JOULES_PER_KWH
+        return np.append(0.0, np.cumsum(net_n * np.diff(self.position_m) / JOULES_PER_KWH))
 
     @property
     def running_time_s(self) -> float:
