@@ -4,55 +4,23 @@ It knows no trains' positions, so it can be driven on its own: `Interlocking(loc
 """
 
 from collections.abc import Sequence
-from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 from ditto_gym.engine.bundles import Bundle, fixed, record, state, table
 from ditto_gym.engine.compiling import kernel
-from ditto_gym.interlocking.routes import Route
+from ditto_gym.interlocking.rows import WITH_OVERLAP, Row, Use
 from ditto_gym.model import Network
 
-
-class Use(IntEnum):
-    """How a section is locked. At Level 3, trains that run the same way share plain line."""
-
-    ALONE = 0
-    FORWARD = 1
-    BACKWARD = 2
-
-
-class Row(NamedTuple):
-    """A route as the interlocking sets it. `uses` has an entry for each section of the path that is to be locked."""
-
-    route: Route
-    uses: tuple[Use, ...]
-
-    @classmethod
-    def exclusive(cls, route: Route) -> "Row":
-        return cls(route, (Use.ALONE,) * len(route.path))
-
-    @property
-    def checks(self) -> dict[str, Use]:
-        """The sections that must be free, and for what use."""
-        use_of = {move.section: use for move, use in zip(self.route.path, self.uses, strict=False)}
-        return {name: use_of.get(name, Use.ALONE) for name in (*self.route.clear, *self.route.overlap)}
-
-    @property
-    def releases(self) -> dict[str, int]:
-        """For each set of points that is locked, the place in the path at which the tail frees it."""
-        place = {move.section: index for index, move in enumerate(self.route.path[: len(self.uses)])}
-        last = len(self.uses) - 1
-        return {points: place.get(self.route.release.get(points, ""), last) for points in self.route.lies}
-
+__all__ = ["Interlocking", "Row", "Use", "can_set", "locking_layout", "release", "release_overlap", "set_route"]
 
 # Each `first_x` and `end_x` is a range of rows in the array of that name.
 ROW = record(
     first_check=int, end_check=int, first_hold=int, end_hold=int, first_lie=int, end_lie=int,
     first_overlap=int, end_overlap=int,
 )  # fmt: skip
-CHECK = record(section=int, use=int)
+CHECK = record(section=int, use=int, ahead=bool)  # see Row.ahead
 HOLD = record(section=int, use=int, first_lie=int, end_lie=int)  # its lies are freed with it
-LIE = record(section=int, reverse=bool)
+LIE = record(section=int, reverse=bool, locked=bool)
 SECTION = record(
     holders=int,  # trains that have it locked or stand on it
     holder_sum=int,  # the sum of their numbers, which names a sole holder
@@ -79,17 +47,19 @@ def locking_layout(plan: Network, rows: Sequence[Row]) -> dict[str, Any]:
     ranges = []
     for row in rows:
         firsts = {f"first_{name}": len(entries) for name, entries in lists.items()}
-        lists["check"] += [{"section": number[name], "use": use} for name, use in row.checks.items()]
+        ahead, releases = row.ahead, row.releases
+        lists["check"] += [{"section": number[s], "use": use, "ahead": s in ahead} for s, use in row.checks.items()]
         lists["overlap"] += [number[name] for name in row.route.overlap]
-        lies, releases = row.route.lies, row.releases
-        for place, use in enumerate(row.uses):
-            hold = {"section": number[row.route.path[place].section], "use": use, "first_lie": len(lists["lie"])}
+        for place in range(WITH_OVERLAP, len(row.uses)):
+            first_lie, locked = len(lists["lie"]), place != WITH_OVERLAP
             lists["lie"] += [
-                {"section": number[plan.points[points].name], "reverse": lie == "reverse"}
-                for points, lie in lies.items()
+                {"section": number[plan.points[points].name], "reverse": lie == "reverse", "locked": locked}
+                for points, lie in row.route.lies.items()
                 if releases[points] == place
             ]
-            lists["hold"].append(hold | {"end_lie": len(lists["lie"])})
+            if locked:
+                hold = {"section": number[row.path[place].section], "use": row.uses[place]}
+                lists["hold"].append(hold | {"first_lie": first_lie, "end_lie": len(lists["lie"])})
         ranges.append(firsts | {f"end_{name}": len(entries) for name, entries in lists.items()})
     return {
         "rows": table(ROW, ranges),
@@ -102,27 +72,27 @@ def locking_layout(plan: Network, rows: Sequence[Row]) -> dict[str, Any]:
 
 
 @kernel
-def is_free(locks: Interlocking, index: int, use: int, train: int) -> bool:
-    section = locks.sections[index]
+def is_free(locks: Interlocking, index: int, train: int) -> bool:
+    """Whether the section of a check may be given to the train."""
+    check = locks.checks[index]
+    section = locks.sections[check.section]
     if section.overlap_of != 0 and section.overlap_of != train + 1:
         return False
-    if section.holders == 0 or (section.holders == 1 and section.holder_sum == train):
+    if section.holders == 0 or (not check.ahead and section.holders == 1 and section.holder_sum == train):
         return True
-    return bool(use != Use.ALONE and section.sharers == section.holders and section.shared_use == use)
+    return bool(check.use != Use.ALONE and section.sharers == section.holders and section.shared_use == check.use)
 
 
 @kernel
 def can_set(locks: Interlocking, index: int, train: int) -> bool:
     row = locks.rows[index]
     for k in range(row.first_check, row.end_check):
-        if not is_free(locks, locks.checks[k].section, locks.checks[k].use, train):
+        if not is_free(locks, k, train):
             return False
     for k in range(row.first_lie, row.end_lie):
-        lie = locks.lies[k]
-        points = locks.sections[lie.section]
-        if points.reverse != lie.reverse and (
-            points.point_locks > 0 or points.holders > 0 or not is_free(locks, lie.section, Use.ALONE.value, train)
-        ):
+        points = locks.sections[locks.lies[k].section]
+        in_overlap = points.overlap_of != 0 and points.overlap_of != train + 1
+        if points.reverse != locks.lies[k].reverse and (points.point_locks > 0 or in_overlap):
             return False
     return True
 
@@ -134,7 +104,7 @@ def set_route(locks: Interlocking, index: int, train: int) -> None:
     for k in range(row.first_lie, row.end_lie):
         points = locks.sections[locks.lies[k].section]
         points.reverse = locks.lies[k].reverse
-        points.point_locks += 1
+        points.point_locks += locks.lies[k].locked
     for k in range(row.first_hold, row.end_hold):
         section = locks.sections[locks.holds[k].section]
         section.holders += 1
@@ -161,7 +131,7 @@ def release(locks: Interlocking, index: int, train: int) -> None:
 
 @kernel
 def release_overlap(locks: Interlocking, index: int, train: int) -> None:
-    """The train has stopped at the exit signal, or is given its next route."""
+    """The train has stopped at the exit signal, or is about to be given its next route."""
     row = locks.rows[index]
     for k in range(row.first_overlap, row.end_overlap):
         section = locks.sections[locks.overlaps[k]]

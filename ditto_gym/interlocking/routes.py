@@ -26,9 +26,16 @@ class Route:
     flank: dict[str, Lie]
     release: dict[str, str]
     """For each set of points, the section of the path that frees them; by default, its last."""
+    trailing: dict[str, Lie]
+    """Trailing points just past the exit signal, and how they must lie for a train that overruns it."""
 
     @property
     def lies(self) -> dict[str, Lie]:
+        """Every set of points that the row throws, those in its overlap too."""
+        return (self.trailing if self.overlap else {}) | self.locked
+
+    @property
+    def locked(self) -> dict[str, Lie]:
         """Every set of points that the row sets and locks."""
         lies: dict[str, Lie] = dict(self.flank)
         lies.update((points, "normal") for points in self.normal)
@@ -67,12 +74,14 @@ def paths_to_next_signal(plan: Network, section: str, joint: str) -> Iterator[Pa
 
 def route_over(plan: Network, name: str, entry: str, path: Path) -> Route:
     """The row that a path needs."""
-    lies = {plan.section[m.section].points_name: lie for m in path if (lie := plan.section[m.section].lie(m))}
+    lies = points_on(plan, path)
     release = {points: plan.points[points].name for points in lies}
     flank: dict[str, Lie] = {}
+    overrun = overrun_moves(plan, path)
+    trailing = points_on(plan, overrun) if len(overrun) == 1 else {}
     for move in path:
         for points in _flank_points(plan, move):
-            if points not in lies:
+            if points not in lies and points not in trailing:
                 flank[points], release[points] = "normal", move.section
     return Route(
         name=name,
@@ -82,22 +91,27 @@ def route_over(plan: Network, name: str, entry: str, path: Path) -> Route:
         normal=tuple(points for points, lie in lies.items() if lie == "normal"),
         reverse=tuple(points for points, lie in lies.items() if lie == "reverse"),
         clear=tuple(move.section for move in path),
-        overlap=_overlap(plan, path),
+        overlap=tuple(move.section for move in overrun[:1]),
         flank=flank,
         release=release,
+        trailing=trailing,
     )
+
+
+def points_on(plan: Network, moves: Sequence[Move]) -> dict[str, Lie]:
+    """How points must lie for the moves."""
+    return {plan.section[m.section].points_name: lie for m in moves if (lie := plan.section[m.section].lie(m))}
+
+
+def overrun_moves(plan: Network, path: Path) -> list[Move]:
+    """Where a train goes that slides past the signal at the end of a path. A setback keeps it in its own section."""
+    signal = plan.signal_after(path[-1])
+    return [] if signal is None or signal.setback_m > 0 else plan.beyond(signal.section, signal.joint)
 
 
 def _exit_of(plan: Network, path: Path) -> str:
     signal = plan.signal_after(path[-1])
     return signal.name if signal else path[-1].leave
-
-
-def _overlap(plan: Network, path: Path) -> tuple[str, ...]:
-    signal = plan.signal_after(path[-1])
-    if signal is None or signal.setback_m > 0:
-        return ()
-    return tuple(move.section for move in plan.beyond(signal.section, signal.joint)[:1])
 
 
 def _flank_points(plan: Network, move: Move) -> Iterator[str]:
@@ -152,6 +166,8 @@ def _written_route(plan: Network, row: RouteRow, key: str) -> Route:
     derived = route_over(plan, row.name, row.entry, fitting[0])
     columns: dict[str, Any] = {name: value for name, value in row if value is not None and name != "via"}
     columns["release"] = derived.release | (row.release or {})
+    if row.overlap is not None and set(derived.overlap) - set(row.overlap):
+        columns["trailing"] = {}
     route = replace(derived, **columns)
     named = (
         ("points", [*route.lies, *route.release], plan.points),
