@@ -1,0 +1,1 @@
+"""Rescheduling: one solver on DISPLIB's model, and the dispatchers that plan ahead."""
