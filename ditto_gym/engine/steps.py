@@ -193,9 +193,7 @@ class StepBuilder:
 
 def _may_share(leg: Leg) -> bool:
     """Trains follow one another only on routes that they run over from end to end."""
-    return leg.route is None or (
-        leg.kind == LegKind.ROUTE and leg.length == len(leg.route.path) and not leg.turns_round
-    )
+    return leg.route is None or (leg.kind == LegKind.ROUTE and leg.length == len(leg.route.path) and not leg.turns_round)
 
 
 def _joined(routes: tuple[Route, ...]) -> Route:
