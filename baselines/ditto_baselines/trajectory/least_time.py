@@ -17,10 +17,10 @@ _SPEED_TOLERANCE_MPS = 0.01
 def least_time(run: Run, step_m: float | None = None, through_m: Iterable[float] = ()) -> Plan:
     """The fastest plan. It has a node at every change of track or control, and at each of `through_m`.
 
-    Nodes are at most `step_m` apart: by default a 200th of the run, and 100 m at most on runs of up to 200 km.
+    Nodes are at most `step_m` apart: by default a 400th of the run, and 75 m at most on runs of up to 150 km.
     """
     length_m = run.end_m - run.start_m
-    step_m = step_m or max(min(length_m / 200, 100.0), length_m / 2000, 1.0)
+    step_m = step_m or max(min(length_m / 400, 75.0), length_m / 2000, 0.5)
     fixed_m = _with_nodes(run.track.edges_m, np.array(list(through_m), float))
     nodes_m = subdivide(_with_nodes(fixed_m, _near_ends(run, step_m), clear_by_m=1.0), step_m)
     sweeps = _Sweeps(run, nodes_m)

@@ -18,7 +18,8 @@ from ditto_gym.model.line import Floats
 
 _SUBSECTION_M = 1000.0
 _SAMPLES = 32
-_SHORTEST_STAGE_M = 0.01
+_MOMENT_S = 0.01
+_CHARGE_W_PER_KG = 0.02
 
 
 class _Control(NamedTuple):
@@ -64,6 +65,8 @@ def by_four_stages(guide: Plan, time_s: float) -> Plan:
         else:
             covered_m, drawn = _integrate(program, forces, stages[-1], control, after_mps)
         length_m, work = length_m + covered_m, work + drawn
+    # Without a small charge, cruising is broken by moments of coasting and traction that cost next to nothing.
+    work += _CHARGE_W_PER_KG * casadi.sum1(stages[0].duration_s)
     return _solved(program, run, edges_m, stages, length_m, work, time_s)
 
 
@@ -182,7 +185,11 @@ def _solved(
     speeds_mps, steps_m = (np.hstack(parts) for parts in zip(*sampled, strict=True))
     covered_m = np.cumsum(steps_m, axis=1)
     starts_m = edges_m[:-1, None] + (covered_m - steps_m) * (np.diff(edges_m) / covered_m[:, -1])[:, None]
-    keep = steps_m > _SHORTEST_STAGE_M / _SAMPLES
+    keep = np.repeat(np.hstack([program.value(stage.duration_s)[:, None] for stage in stages]) > _MOMENT_S, _SAMPLES, 1)
+    # What is left of a subsection starts at its edge, where the limit and the gradient change.
+    first = np.arange(len(keep)), keep.argmax(axis=1)
+    keep[first], starts_m[first] = True, edges_m[:-1]
+    speeds_mps[first] = speeds_mps[:, 0]
     nodes_m, speeds_mps = np.append(starts_m[keep], run.end_m), np.append(speeds_mps[keep], run.final_speed_mps)
     nodes_m[0], speeds_mps[0] = run.start_m, run.initial_speed_mps
     return Plan(run, nodes_m, speeds_mps)
@@ -192,10 +199,9 @@ def _sample(program: Program, forces: Forces, stage: _Stage) -> tuple[Floats, Fl
     """Speeds at the starts of equal slices of a solved stage, and the slices' lengths; a row for each subsection."""
     speed_mps, duration_s, push_mps2 = (program.value(unknown)[:, None] for unknown in stage[1:])
     times_s = duration_s * np.linspace(0, 1, _SAMPLES + 1)
-    if stage.control is None:
-        speeds_mps, covered_m = speed_mps + 0 * times_s, speed_mps * times_s
-    else:
+    speeds_mps = speed_mps + 0 * times_s
+    if stage.control is not None:
         arguments = (values.reshape(1, -1) for values in np.broadcast_arrays(speed_mps, times_s, push_mps2))
         results = _integrator(forces, stage.control, stage.control.steps).map(times_s.size)(*arguments)
-        speeds_mps, covered_m = (values.full().reshape(times_s.shape) for values in results[:2])
-    return speeds_mps[:, :-1], np.diff(covered_m)
+        speeds_mps = results[0].full().reshape(times_s.shape)
+    return speeds_mps[:, :-1], means(speeds_mps.T).T * np.diff(times_s)
