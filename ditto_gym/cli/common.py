@@ -20,6 +20,8 @@ LevelOption = Annotated[int, typer.Option(min=2, max=3, help="The ETCS level: 2 
 SeedOption = Annotated[int, typer.Option(min=0, max=2**62, help="The seed of the random draws.")]
 DelaysFlag = Annotated[bool, typer.Option("--delays/--no-delays", help="Draw the scenario's disturbances.")]
 DriverOption = Annotated[str | None, typer.Option(help="How trains are driven. By default, as the scenario says.")]
+WorkersOption = Annotated[int | None, typer.Option(min=1, help="Local processes. By default, one for each core.")]
+RayOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the Ray cluster at this address.")]
 OutFolder = Annotated[Path, typer.Option("--out", file_okay=False, help="The folder to write to. It may exist.")]
 
 _held_back: ContextVar[list[str] | None] = ContextVar("held_back", default=None)

@@ -22,7 +22,7 @@ GROUP_HELP = {
     "export": "Write a scenario in another format.",
     "displib": "Solve and check DISPLIB problems.",
 }
-EXTRAS = {"torch": "train", "stable_baselines3": "train", "sb3_contrib": "train", "tensorboard": "train"}
+EXTRAS = dict.fromkeys(("torch", "stable_baselines3", "sb3_contrib", "tensorboard"), "train") | {"ray": "cluster"}
 """The extra that brings each optional package."""
 
 
