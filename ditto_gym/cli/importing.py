@@ -1,7 +1,7 @@
 """What the import commands share: their options, and writing the scenario with a report."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -39,7 +39,7 @@ def day_of(text: str) -> "date":
 
 def period_of(start: str | None, end: str | None) -> "Period":
     from ditto_gym.formats.importing import Period
-    from ditto_gym.formats.spellings import parse_time
+    from ditto_gym.model.base import parse_time
 
     start_s = Period().start_s if start is None else _option("--from", parse_time, start)
     end_s = Period().end_s if end is None else _option("--to", parse_time, end)
@@ -58,17 +58,21 @@ def _option(name: str, parse: Callable[[str], T], text: str) -> T:
         raise
 
 
+def bullets(notes: Iterable[str]) -> str:
+    return "".join(f"\n- {note.rstrip('.')}." for note in notes)
+
+
 def deliver(imported: "Imported", out: Path, inputs: Sequence[Any], as_json: bool) -> None:
     """Save the scenario, headed by what was assumed, and report."""
     from ditto_gym.formats.scenario_file import save_scenario
 
-    assumed = "".join(f"\n- {note}." for note in imported.assumptions)
+    assumed = bullets(imported.assumptions)
     save_scenario(imported.scenario, out, inputs=inputs, comment=f"Assumed on import:{assumed}" if assumed else "")
     counts = {**imported.counts, "trains": len(imported.scenario.timetable)}
     by_reason = defaultdict(list)
     for train, reason in imported.skipped:
         by_reason[reason].append(train)
-    left_out = "".join(f"\n- {', '.join(trains)}: {reason}." for reason, trains in by_reason.items())
+    left_out = bullets(f"{', '.join(trains)}: {reason}" for reason, trains in by_reason.items())
     text = format_fields(counts | {"skipped": len(imported.skipped), "out": out})
     text += f"\n\nSkipped:{left_out}" * bool(left_out) + f"\n\nAssumed:{assumed}" * bool(assumed)
     skipped = [item._asdict() for item in imported.skipped]

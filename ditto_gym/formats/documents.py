@@ -4,18 +4,15 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
-
-from pydantic import BaseModel, ValidationError
+from typing import Any
 
 from ditto_gym.errors import InputError
 from ditto_gym.formats.decoding import read_text
 from ditto_gym.formats.json_syntax import parse_json
 from ditto_gym.formats.sources import Readable, source_of
-from ditto_gym.formats.validation import input_error_of
+from ditto_gym.formats.validation import ModelT, validated
 from ditto_gym.formats.yaml_syntax import line_of, parse_yaml
-
-ModelT = TypeVar("ModelT", bound=BaseModel)
+from ditto_gym.model.base import IN_FILE
 
 
 @dataclass(frozen=True)
@@ -27,10 +24,7 @@ class Document:
     def validate(self, model: type[ModelT]) -> ModelT:
         """The data as a pydantic model."""
         with self.placing():
-            try:
-                return model.model_validate(self.data)
-            except ValidationError as error:
-                raise input_error_of(error, model, self.data) from None
+            return validated(model, self.data, context=IN_FILE)
 
     @contextmanager
     def placing(self, key: str | None = None) -> Iterator[None]:

@@ -19,3 +19,5 @@ MAX_ALIASED_VALUES = 2_000_000
 """Values that YAML aliases add."""
 MAX_TRAINS = 200_000
 """Single trains in a scenario, once services and frequencies are expanded."""
+MAX_SECTIONS = 100_000
+"""Blocks that an importer lays."""

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from unicodedata import is_normalized
 
 from ditto_gym.errors import InputError
 from ditto_gym.formats.tables import FORMULA_STARTS
@@ -56,7 +57,10 @@ def write_text(path: AnyPath, text: str, *, inputs: Iterable[AnyPath] = ()) -> N
 
 
 def write_json(path: AnyPath, data: Any, *, inputs: Iterable[AnyPath] = (), indent: int | None = 2) -> None:
-    write_text(path, json.dumps(data, indent=indent, ensure_ascii=False, allow_nan=False) + "\n", inputs=inputs)
+    text = json.dumps(data, indent=indent, ensure_ascii=False, allow_nan=False)
+    if "\ufeff" in text or not is_normalized("NFC", text):
+        text = json.dumps(data, indent=indent)  # Reading composes accents, unless they are escaped.
+    write_text(path, text + "\n", inputs=inputs)
 
 
 def write_csv(

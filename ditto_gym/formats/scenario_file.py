@@ -13,8 +13,9 @@ from ditto_gym.formats.output import AnyPath, write_json, write_text
 from ditto_gym.formats.text import Document, Readable, read_document
 from ditto_gym.formats.yaml_writing import format_yaml
 from ditto_gym.interlocking.faults import check_railway
-from ditto_gym.model import Call, Incident, Scenario
+from ditto_gym.model import Call, Disturbances, Incident, Scenario
 from ditto_gym.model.base import format_clock
+from ditto_gym.model.corridor.spec import LAYOUTS, LinkTrack
 
 FORMAT = 1
 SCHEMA_PATH = Path(__file__).with_name("scenario.schema.json")
@@ -36,7 +37,15 @@ def read_scenario(file: Readable, *, check: bool = True) -> Scenario:
 
 def save_scenario(scenario: Scenario, path: AnyPath, *, inputs: Iterable[AnyPath] = (), comment: str = "") -> None:
     """Write JSON if the path ends in ``.json``, and otherwise YAML, headed by the comment."""
-    data = scenario_data(scenario)
+    _save(scenario_data(scenario), path, inputs, comment)
+
+
+def save_disturbances(section: Disturbances, path: AnyPath, *, inputs: Iterable[AnyPath], comment: str) -> None:
+    """A scenario file with no other section, to be pasted into a whole one."""
+    _save({"format": FORMAT, "disturbances": _plain(section)}, path, inputs, comment)
+
+
+def _save(data: dict[str, Any], path: AnyPath, inputs: Iterable[AnyPath], comment: str) -> None:
     if Path(path).suffix.casefold() == ".json":
         write_json(path, data, inputs=inputs)
         return
@@ -64,7 +73,10 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
+        items = [_plain(item) for item in value]
+        if value and isinstance(value[0], LinkTrack):
+            return next((name for name, tracks in LAYOUTS.items() if list(tracks) == items), items)
+        return items
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
 
 

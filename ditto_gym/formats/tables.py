@@ -11,8 +11,9 @@ from typing import TypeVar
 
 from ditto_gym.errors import InputError, suggest
 from ditto_gym.formats.decoding import read_lines
-from ditto_gym.formats.sources import Readable, is_zip, source_of
-from ditto_gym.formats.spellings import parse_date, parse_number, parse_time
+from ditto_gym.formats.sources import Readable, is_zip, members, source_of
+from ditto_gym.formats.spellings import parse_date, parse_number
+from ditto_gym.model.base import parse_time
 
 HEADER_WITHIN_ROWS = 50
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -54,8 +55,10 @@ class Row:
             return text
         raise self.error("the cell is empty", column, "Fill it in.")
 
-    def number(self, column: str) -> float:
-        return self._parsed(column, lambda text: parse_number(text, decimal_comma=self.header.decimal_comma))
+    def number(self, column: str, *, decimal_comma: bool = False) -> float:
+        """Set `decimal_comma` where the number is too small for a comma to mark thousands."""
+        decimal_comma = decimal_comma or self.header.decimal_comma
+        return self._parsed(column, lambda text: parse_number(text, decimal_comma=decimal_comma))
 
     def time_s(self, column: str) -> int:
         return self._parsed(column, parse_time)
@@ -124,6 +127,8 @@ def _body(rows: Iterator[Cells], header: _Header, titles: list[str]) -> Iterator
 def _readings(file: Readable) -> Iterator[tuple[Iterator[Cells], bool]]:
     """The ways to read the file as rows (each sheet, or each separator), and whether a comma marks decimals."""
     source = source_of(file)
+    if is_zip(source) and len(inside := members(source)) == 1:
+        source = inside[0]
     if is_zip(source):
         from ditto_gym.formats.workbooks import read_sheets
 

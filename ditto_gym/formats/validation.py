@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ditto_gym.errors import InputError, suggest
 
+ModelT = TypeVar("ModelT", bound=BaseModel)
 _WANTED = {
     "int": "a whole number",
     "float": "a number",
@@ -21,6 +22,16 @@ _WANTED = {
     "model": "keys with values",
 }
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
+
+
+def validated(model: type[ModelT], data: Any, source: str | None = None, context: str | None = None) -> ModelT:
+    """The data as a model, or else one input error."""
+    try:
+        return model.model_validate(data, context=context)
+    except ValidationError as error:
+        fault = input_error_of(error, model, data)
+        fault.source = fault.source or source
+        raise fault from None
 
 
 def input_error_of(error: ValidationError, model: type[BaseModel], data: Any) -> InputError:

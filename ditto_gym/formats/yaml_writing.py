@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from typing import Any
+from unicodedata import is_normalized
 
 from ditto_gym.formats.yaml_syntax import scalar_of
 
@@ -39,6 +40,8 @@ def _flow(value: Any) -> str:
 
 def _text(text: str) -> str:
     """Quoted wherever any YAML reader might take it for something else."""
+    if not is_normalized("NFC", text):
+        return f'"{"".join(map(_escape, text))}"'  # Reading composes accents, unless they are escaped.
     if _BARE.fullmatch(text) and text.casefold() not in _OTHER_READERS_WORDS and scalar_of(text) == text:
         return text
     escaped = (c if c.isprintable() and c not in '"\\' else _escape(c) for c in text)

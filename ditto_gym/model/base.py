@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, WithJsonSchema
 
 from ditto_gym.errors import InputError
 
@@ -13,6 +14,14 @@ KMH = 1 / 3.6
 """One km/h in m/s."""
 GRAVITY_MPS2 = 9.81
 LATEST_TIME_S = 14 * 86_400
+IN_FILE = "file"
+"""The context of validation for values that a person typed."""
+_TIME = re.compile(
+    r"""(?:(?P<hours>\d{1,3})\s*[:.h]\s*(?P<minutes>[0-5]\d)(?:[:.](?P<seconds>[0-5]\d(?:[.,]\d+)?))?
+         | (?P<hhmm>\d?\d[0-5]\d) | (?P<hour>\d\d?)(?=\s*[ap]))
+        \s*(?P<half>h|½)?\s*(?:(?P<noon>[ap])\.?\s?m?\.?|uhr)?\s*(?:\(?\+(?P<days>\d)\s*d?\)?)?""",
+    re.VERBOSE | re.ASCII,
+)
 
 
 class Frozen(BaseModel):
@@ -33,15 +42,37 @@ class Frozen(BaseModel):
         return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
 
 
+@lru_cache(maxsize=2**17)
+def parse_time(text: str) -> int:
+    """Seconds after midnight from 8:05, 08:05:30, 0805, 0805H, 8.05, 8h05, 8:05 pm, 25:10 or 01:10+1."""
+    match = _TIME.fullmatch(" ".join(text.casefold().split()))
+    if match:
+        hours, minutes = divmod(int(match["hhmm"]), 100) if match["hhmm"] else (0, int(match["minutes"] or 0))
+        hours += int(match["hours"] or match["hour"] or 0)
+        if match["noon"] and hours <= 12:
+            hours = hours % 12 + 12 * (match["noon"] == "p")
+        seconds = round(float((match["seconds"] or "0").replace(",", "."))) + 30 * bool(match["half"])
+        time_s = 86_400 * int(match["days"] or 0) + 3600 * hours + 60 * minutes + seconds
+        if time_s <= LATEST_TIME_S and not (match["noon"] == "a" and hours > 12):
+            return time_s
+    raise InputError(f"'{text[:60]}' is not a time", remedy="Write it as HH:MM or HH:MM:SS.")
+
+
 def parse_clock(value: object) -> object:
-    """Turn ``H:MM`` or ``H:MM:SS`` into seconds after midnight. Hours may pass 24; numbers pass through."""
-    if not isinstance(value, str) or re.fullmatch(r"\s*\d+\s*", value):
-        return value
-    match = re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", value.strip())
-    if match is None:
-        raise InputError(f"'{value}' is not a time", remedy="Write it as HH:MM or HH:MM:SS.")
-    hours, minutes, seconds = (int(part or 0) for part in match.groups())
-    return 3600 * hours + 60 * minutes + seconds
+    """Text is a time of day, whose hours may pass 24, and a whole number is seconds after midnight."""
+    if isinstance(value, str) and not re.fullmatch(r"\s*(0|[1-9]\d*)\s*", value):
+        return parse_time(value)
+    return value
+
+
+def _validate_clock(value: object, info: ValidationInfo) -> object:
+    """In a file, 8.05 is a time of day, and 1805 is ambiguous."""
+    if info.context == IN_FILE and isinstance(value, int | str) and re.fullmatch(r"(1\d|2[0-3])[0-5]\d", str(value)):
+        remedy = f"Write {str(value)[:2]}:{str(value)[2:]}, or {format_clock(int(value))} if it is seconds."
+        raise InputError(f"{value} may be seconds or a time of day", remedy=remedy)
+    if info.context == IN_FILE and isinstance(value, float) and not value.is_integer():
+        value = repr(value)
+    return parse_clock(value)
 
 
 def format_clock(time_s: float) -> str:
@@ -65,6 +96,6 @@ Seconds = Annotated[int, Field(ge=0, le=86_400)]
 Clock = Annotated[
     int,
     Field(ge=0, le=LATEST_TIME_S),
-    BeforeValidator(parse_clock),
+    BeforeValidator(_validate_clock),
     WithJsonSchema({"type": ["string", "integer"], "description": "HH:MM, HH:MM:SS or seconds after midnight"}),
 ]

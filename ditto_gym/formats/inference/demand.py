@@ -1,0 +1,113 @@
+"""What the timetable asks of the track: where trains overtake, stand side by side, or reverse."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate, count, pairwise
+from typing import NamedTuple
+
+from ditto_gym.formats.inference.chains import Chains
+from ditto_gym.formats.inference.linemap import LineMap, Link, link_of
+from ditto_gym.formats.inference.trips import Trip
+
+ABREAST_S = 30
+"""Trains that are closer than this at both ends of a link run side by side."""
+HEADWAY_S = 150
+"""Around an overtaking, trains that are closer than this need a track each."""
+REOCCUPATION_S = 45
+LONGEST_OVERLAP_S = 7200
+
+
+class Presence(NamedTuple):
+    """A train at a station, whether or not it stops."""
+
+    arrive_s: float
+    depart_s: float
+    at: str
+    trip: int
+    stop: int | None
+
+
+@dataclass
+class Demand:
+    wide: set[Link] = field(default_factory=set)
+    """Links on which one train must run beside another."""
+    line: dict[tuple[int, Link], str] = field(default_factory=dict)
+    """SL for a trip that is overtaken on a link, and FL for the one that overtakes."""
+    reversals: set[str] = field(default_factory=set)
+    junctions: set[str] = field(default_factory=set)
+    """Stations at which two links leave the same end."""
+    down: dict[tuple[int, int], bool] = field(default_factory=dict)
+    """Whether a trip is a down train at a stop."""
+    berth: dict[tuple[int, int], int] = field(default_factory=dict)
+    """The track of its direction that it needs there, counted from the running line."""
+    num_berths: Counter[str] = field(default_factory=Counter)
+
+
+def demand_of(trips: Sequence[Trip], line_map: LineMap, chains: Chains) -> Demand:
+    ends = Counter((at, side) for (at, _), side in line_map.side.items())
+    demand = Demand(junctions={at for (at, _), num_links in ends.items() if num_links > 1})
+    runs = [_presences(number, trip, line_map) for number, trip in enumerate(trips)]
+    _find_overtakings(demand, runs)
+    queues: dict[tuple[str, bool], list[Presence]] = defaultdict(list)
+    for run in runs:
+        for index, here in enumerate(run):
+            other = run[index - 1 if index else 1].at
+            down = (line_map.side[here.at, other] == chains.down_side[here.at]) == (index == 0)
+            queues[here.at, down].append(here)
+            if here.stop is not None:
+                demand.down[here.trip, here.stop] = down
+            if 0 < index < len(run) - 1 and line_map.reverses(other, here.at, run[index + 1].at):
+                demand.reversals.add(here.at)
+    for queue in queues.values():
+        _allot_berths(demand, queue)
+    return demand
+
+
+def _presences(number: int, trip: Trip, line_map: LineMap) -> list[Presence]:
+    found = [Presence(trip.stops[0].arrive_s, trip.stops[0].depart_s, trip.stops[0].at, number, 0)]
+    for index, (a, b) in enumerate(pairwise(trip.stops), 1):
+        if passed := line_map.between.get((a.at, b.at)):
+            along_m = list(accumulate(line_map.length_m[link] for link in line_map.links(a.at, b.at)))
+            for at, distance_m in zip(passed, along_m, strict=False):
+                time_s = a.depart_s + (b.arrive_s - a.depart_s) * distance_m / along_m[-1]
+                found.append(Presence(time_s, time_s, at, number, None))
+        found.append(Presence(b.arrive_s, b.depart_s, b.at, number, index))
+    return found
+
+
+def _find_overtakings(demand: Demand, runs: list[list[Presence]]) -> None:
+    passages: dict[Link, dict[int, tuple[float, float]]] = defaultdict(dict)
+    for run in runs:
+        for a, b in pairwise(run):
+            passages[a.at, b.at][a.trip] = a.depart_s, b.arrive_s
+    pairs: dict[frozenset[int], tuple[int, int]] = {}
+    for times in passages.values():
+        order = sorted(times, key=lambda trip: times[trip])
+        for index, first in enumerate(order):
+            for second in (order[later] for later in range(index + 1, len(order))):
+                entry_gap_s, exit_gap_s = times[second][0] - times[first][0], times[second][1] - times[first][1]
+                if entry_gap_s > min(times[first][1] - times[first][0] + ABREAST_S, LONGEST_OVERLAP_S):
+                    break
+                if exit_gap_s < 0 or max(entry_gap_s, exit_gap_s) < ABREAST_S:
+                    pairs.setdefault(frozenset((first, second)), (first, second))
+    for slow, fast in pairs.values():
+        for a, b in pairwise(runs[slow]):
+            if fast in (times := passages[a.at, b.at]):
+                gaps_s = [f - s for s, f in zip(times[slow], times[fast], strict=True)]
+                if min(gaps_s) < HEADWAY_S and max(gaps_s) > -HEADWAY_S:
+                    demand.wide.add(link := link_of(a.at, b.at))
+                    demand.line[slow, link] = "SL"
+                    demand.line.setdefault((fast, link), "FL")
+
+
+def _allot_berths(demand: Demand, queue: list[Presence]) -> None:
+    """In order of departure, so that a train that is overtaken stands aside. One that passes keeps the line."""
+    free_from_s: dict[int, float] = {}
+    for here in sorted(queue, key=lambda here: (here.depart_s, here.stop is not None, here.trip)):
+        berth = 0
+        if here.stop is not None:
+            berth = next(n for n in count() if free_from_s.get(n, here.arrive_s) <= here.arrive_s)
+            demand.berth[here.trip, here.stop] = berth
+        free_from_s[berth] = here.depart_s + REOCCUPATION_S
+        demand.num_berths[here.at] = max(demand.num_berths[here.at], berth + 1)
