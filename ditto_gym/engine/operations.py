@@ -17,6 +17,7 @@ OPERATION = np.dtype(
         ("start_lb", "i8"),
         ("start_ub", "i8"),  # NEVER where there is none
         ("min_duration", "i8"),
+        ("restart", "i8"),  # see `duration_after`; DISPLIB has no such thing, and leaves it 0
         ("train", "i4"),
         ("first_usage", "i4"),  # each first_/end_ pair is a half-open range of rows in its table
         ("end_usage", "i4"),
@@ -29,6 +30,18 @@ OPERATION = np.dtype(
 )
 USAGE = np.dtype([("resource", "i8"), ("release_time", "i8")], align=True)
 TERM = np.dtype([("threshold", "i8"), ("coeff", "f8"), ("increment", "f8")], align=True)
+OUTLOOK = np.dtype(
+    [
+        # Starting the operation at time t costs, from its successors on, at least base + rate * max(0, t - due).
+        ("base", "f8"),
+        ("rate", "f8"),
+        ("due", "f8"),
+        ("remaining", "f8"),  # least time to the exit
+        ("earliest", "i8"),
+        ("least", "f8"),  # what it costs, with all that follows, at its earliest
+    ],
+    align=True,
+)
 
 
 class Tables(Bundle):
@@ -69,7 +82,7 @@ def tabulate(problem: Problem) -> Tables:
             terms += terms_at.get((train, index), ())
             start_ub = NEVER if operation.start_ub is None else operation.start_ub
             ranges = (first_usage, len(usages), first_successor, len(successors), first_term, len(terms))
-            rows.append((operation.start_lb, start_ub, operation.min_duration, train, *ranges))
+            rows.append((operation.start_lb, start_ub, operation.min_duration, 0, train, *ranges))
         entries.append(len(rows))
     columns = {"operations": rows, "usages": usages, "successors": successors, "terms": terms, "entries": entries}
     return Tables({name: np.array(column, Tables.fields[name].dtype) for name, column in columns.items()})
@@ -99,3 +112,46 @@ def start_cost(terms: NDArray[Any], operation: Any, time: int) -> float:
         if time >= term.threshold:
             cost += term.increment + term.coeff * (time - term.threshold)
     return cost
+
+
+@kernel
+def duration_after(operation: Any, waited: int) -> int:
+    """A train that had to wait for an operation has lost speed, and takes up to `restart` longer over it."""
+    return int(operation.min_duration + min(operation.restart, waited))
+
+
+@kernel
+def cost_to_come(outlook: Any, time: float) -> float:
+    """The least that the operations after one cost, if it starts at this time."""
+    return float(outlook.base + outlook.rate * max(0.0, time - outlook.due))
+
+
+def outlooks_of(tables: Tables) -> NDArray[Any]:
+    outlooks = np.zeros(len(tables.operations), OUTLOOK)
+    outlooks["earliest"] = NEVER
+    outlooks["earliest"][tables.entries[:-1]] = 0
+    _bound_costs(tables, outlooks)
+    return outlooks
+
+
+@kernel
+def _bound_costs(tables: Tables, outlooks: NDArray[Any]) -> None:
+    for index, operation in enumerate(tables.operations):
+        earliest = outlooks[index].earliest = max(outlooks[index].earliest, operation.start_lb)
+        for successor in tables.successors[operation.first_successor : operation.end_successor]:
+            outlooks[successor].earliest = min(outlooks[successor].earliest, earliest + operation.min_duration)
+    for index in range(len(outlooks) - 1, -1, -1):
+        operation, outlook = tables.operations[index], outlooks[index]
+        if operation.first_successor < operation.end_successor:
+            outlook.base, outlook.rate, outlook.due, outlook.remaining = np.inf, np.inf, -np.inf, np.inf
+        for successor in tables.successors[operation.first_successor : operation.end_successor]:
+            step, beyond = tables.operations[successor], outlooks[successor]
+            # A sum of hinges is no less than one hinge at their weighted mean.
+            rate, moment = beyond.rate, beyond.rate * beyond.due
+            for term in tables.terms[step.first_term : step.end_term]:
+                rate += term.coeff
+                moment += term.coeff * max(term.threshold, beyond.earliest)
+            outlook.base, outlook.rate = min(outlook.base, beyond.least), min(outlook.rate, rate)
+            outlook.due = max(outlook.due, moment / rate - operation.min_duration if rate > 0 else 0.0)
+            outlook.remaining = min(outlook.remaining, beyond.remaining + operation.min_duration)
+        outlook.least = outlook.base + start_cost(tables.terms, operation, outlook.earliest)

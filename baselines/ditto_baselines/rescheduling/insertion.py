@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ditto_baselines.rescheduling.workspace import LAST_RANK, Workspace, uniform
 from ditto_gym.engine.compiling import kernel
-from ditto_gym.engine.operations import NEVER, Tables, start_cost
+from ditto_gym.engine.operations import NEVER, Tables, cost_to_come, duration_after, start_cost
 
 HASTE = 1e-4
 """Among paths of one cost the earliest wins: a time unit counts as this share of a unit of delay."""
@@ -24,7 +24,7 @@ def insert_train(tables: Tables, work: Workspace, train: int, courtesy: float, b
     """
     status, entry, end = work.status, work.trains[train].entry, tables.entries[train + 1]
     for index in range(entry, end):
-        work.outlooks[index].label = -1
+        work.newest[index] = -1
     status.num_labels, status.num_queued = 1, 0
     root = work.labels[0]
     root.cost, root.rank, root.limit, root.deadline, root.rate = 0.0, 0, LAST_RANK, NEVER, 0.0
@@ -40,7 +40,7 @@ def insert_train(tables: Tables, work: Workspace, train: int, courtesy: float, b
             return True
         operation = tables.operations[label.operation]
         for successor in tables.successors[operation.first_successor : operation.end_successor]:
-            _extend(tables, work, index, successor, label.time + operation.min_duration, courtesy, bound)
+            _extend(tables, work, index, successor, label.ready, courtesy, bound)
     return False
 
 
@@ -56,18 +56,19 @@ def _extend(tables: Tables, work: Workspace, parent: int, step: int, ready: int,
         _find_window(tables.usages, work.resources, work.holds, operation, rank, label)
         if label.rank > origin.limit or label.time >= NEVER or label.time > operation.start_ub:
             return
+        label.ready = label.time + duration_after(operation, label.time - max(ready, operation.start_lb))
         label.cost = origin.cost + start_cost(tables.terms, operation, label.time)
         label.pushed, label.charged = origin.pushed, origin.charged
         _charge(label, origin, label.time, courtesy)
-        to_come = outlook.base + outlook.rate * max(0.0, label.time - outlook.due)
+        to_come = cost_to_come(outlook, label.ready - operation.min_duration)
         if label.cost + to_come > bound:
             return
-        _charge(label, label, label.time + operation.min_duration, courtesy)
+        _charge(label, label, label.ready, courtesy)
         stays_for_ever = operation.first_successor == operation.end_successor
         if label.cost + to_come <= bound and (label.limit == LAST_RANK or not stays_for_ever):
             label.operation, label.parent, label.dominated = step, parent, False
-            if _keep(work.labels, outlook, status.num_labels):
-                finish = label.time + outlook.remaining + uniform(status)
+            if _keep(work, step, status.num_labels):
+                finish = label.ready - operation.min_duration + outlook.remaining + uniform(status)
                 _push(work.queue, status, label.cost + to_come + HASTE * status.typical_rate * finish)
         if label.limit >= origin.limit:
             return
@@ -115,18 +116,18 @@ def _charge(label: Any, window: Any, leave: int, courtesy: float) -> None:
 
 
 @kernel
-def _keep(labels: NDArray[Any], outlook: Any, index: int) -> bool:
+def _keep(work: Workspace, step: int, index: int) -> bool:
     """Record a label, unless one in the same window is as early and as cheap."""
-    label, place = labels[index], outlook.label
+    label, place = work.labels[index], work.newest[step]
     while place >= 0:
-        other = labels[place]
+        other = work.labels[place]
         if other.limit == label.limit:
-            if other.time <= label.time and other.cost <= label.cost and other.rank <= label.rank:
+            if other.ready <= label.ready and other.cost <= label.cost and other.rank <= label.rank:
                 return False
-            if label.time <= other.time and label.cost <= other.cost and label.rank <= other.rank:
+            if label.ready <= other.ready and label.cost <= other.cost and label.rank <= other.rank:
                 other.dominated = True
         place = other.sibling
-    label.sibling, outlook.label = outlook.label, index
+    label.sibling, work.newest[step] = work.newest[step], index
     return True
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ditto_baselines.rescheduling.workspace import LAST_RANK, Workspace
 from ditto_gym.engine.compiling import kernel
-from ditto_gym.engine.operations import NEVER, Tables, start_cost
+from ditto_gym.engine.operations import NEVER, Tables, duration_after, start_cost
 
 FORBIDDING_RATE = 1000.0
 """How many times dearer than an ordinary delay it looks to push an event past its upper bound."""
@@ -30,7 +30,8 @@ def retime(tables: Tables, work: Workspace) -> float:
                 resource = work.resources[np.uint32(tables.usages[np.uint32(index)].resource)]
                 if resource.user != event.train and resource.free_at > free_at:
                     free_at, leader = resource.free_at, resource.user
-        time = max(train.ready, operation.start_lb, free_at)
+        ready = max(train.ready, operation.start_lb)
+        time = max(ready, free_at)
         if time > operation.start_ub and not event.ghost:
             total = np.inf
         event.time, event.leader, event.gap, event.vacated = time, leader, time - free_at, train.holding
@@ -40,7 +41,8 @@ def retime(tables: Tables, work: Workspace) -> float:
                 usage = tables.usages[np.uint32(index)]
                 resource = work.resources[np.uint32(usage.resource)]
                 resource.free_at, resource.user = max(resource.free_at, time + usage.release_time), event.train
-        train.ready, train.holding = time + operation.min_duration, -1 if event.ghost else event.operation
+        train.ready = time + duration_after(operation, time - ready)
+        train.holding = -1 if event.ghost else event.operation
         if operation.first_term < operation.end_term:
             cost = start_cost(tables.terms, operation, time)
             train.cost += cost

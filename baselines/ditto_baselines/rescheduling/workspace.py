@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ditto_gym.engine.bundles import Bundle, scratch, state
+from ditto_gym.engine.bundles import Bundle, fixed, scratch, state
 from ditto_gym.engine.compiling import kernel
-from ditto_gym.engine.operations import NEVER, Tables, start_cost
+from ditto_gym.engine.operations import NEVER, OUTLOOK, Tables, outlooks_of
 
 LAST_RANK = 2**31 - 2
 
@@ -63,20 +63,10 @@ HOLD = np.dtype(
     ],
     align=True,
 )
-OUTLOOK = np.dtype(
-    [
-        # Starting the operation at time t costs, from its successors on, at least base + rate * max(0, t - due).
-        ("base", "f8"),
-        ("rate", "f8"),
-        ("due", "f8"),
-        ("remaining", "f8"),  # least time to the exit
-        ("label", "i8"),  # the newest label at this operation, or -1
-    ],
-    align=True,
-)
 LABEL = np.dtype(
     [
         ("time", "i8"),
+        ("ready", "i8"),  # when the train may leave the operation
         ("cost", "f8"),  # the train's own, and the estimate for the trains that it pushes back
         ("deadline", "i8"),  # staying longer pushes the follower back at a cost
         ("rate", "f8"),
@@ -118,7 +108,8 @@ class Workspace(Bundle):
     trains = state(TRAIN)
     resources = state(RESOURCE)
     holds = state(HOLD)
-    outlooks = state(OUTLOOK)
+    outlooks = fixed(OUTLOOK)
+    newest = scratch(int)  # the newest label at each operation, or -1
     labels = scratch(LABEL)
     queue = scratch(QUEUED)
     chosen = scratch(int)  # the trains to plan again, in order
@@ -128,7 +119,8 @@ def new_workspace(tables: Tables, seed: np.random.SeedSequence) -> Workspace:
     num_operations, num_resources = len(tables.operations), tables.num_resources
     work = Workspace(
         {
-            **dict.fromkeys(("accepted", "best", "outlooks"), num_operations + 1),
+            **dict.fromkeys(("accepted", "best", "newest"), num_operations + 1),
+            "outlooks": outlooks_of(tables),
             **dict.fromkeys(("trains", "chosen"), len(tables.entries) - 1),
             **dict.fromkeys(("labels", "queue"), 20_000 + 200 * int(np.diff(tables.entries).max(initial=0))),
             "events": 2 * num_operations + 1,
@@ -146,36 +138,8 @@ def new_workspace(tables: Tables, seed: np.random.SeedSequence) -> Workspace:
     work.trains["entry"] = tables.entries[:-1]
     work.resources["end_hold"] = np.cumsum(np.bincount(tables.usages["resource"], minlength=num_resources) + 2) - 1
     work.holds[:] = (NEVER, NEVER, 0, -1, LAST_RANK, LAST_RANK)
-    _bound_costs(tables, work, np.full(num_operations, NEVER))
+    work.trains["alone_cost"] = work.outlooks["least"][tables.entries[:-1]]
     return work
-
-
-@kernel
-def _bound_costs(tables: Tables, work: Workspace, earliest: NDArray[Any]) -> None:
-    """Fill in each operation's outlook, and what each train costs at the least."""
-    outlooks, trains = work.outlooks, work.trains
-    for train in range(len(trains)):
-        earliest[tables.entries[train]] = 0
-    for index, operation in enumerate(tables.operations):
-        earliest[index] = max(earliest[index], operation.start_lb)
-        for successor in tables.successors[operation.first_successor : operation.end_successor]:
-            earliest[successor] = min(earliest[successor], earliest[index] + operation.min_duration)
-    for index in range(len(earliest) - 1, -1, -1):
-        operation, outlook = tables.operations[index], outlooks[index]
-        if operation.first_successor < operation.end_successor:
-            outlook.base, outlook.rate, outlook.due, outlook.remaining = np.inf, np.inf, -np.inf, np.inf
-        for successor in tables.successors[operation.first_successor : operation.end_successor]:
-            step, beyond = tables.operations[successor], outlooks[successor]
-            # A sum of hinges is no less than one hinge at their weighted mean.
-            rate, moment = beyond.rate, beyond.rate * beyond.due
-            for term in tables.terms[step.first_term : step.end_term]:
-                rate += term.coeff
-                moment += term.coeff * max(term.threshold, earliest[successor])
-            outlook.base = min(outlook.base, beyond.base + start_cost(tables.terms, step, earliest[successor]))
-            outlook.rate = min(outlook.rate, rate)
-            outlook.due = max(outlook.due, moment / rate - operation.min_duration if rate > 0 else 0.0)
-            outlook.remaining = min(outlook.remaining, beyond.remaining + operation.min_duration)
-        trains[operation.train].alone_cost = outlook.base + start_cost(tables.terms, operation, earliest[index])
 
 
 @kernel
