@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ditto_gym.errors import InputError
     from ditto_gym.evaluation.dispatchers import Dispatcher
+    from ditto_gym.evaluation.verification import verify
     from ditto_gym.formats.scenario_file import save_scenario
     from ditto_gym.model import Scenario
     from ditto_gym.scenarios import load_scenario
 
-__all__ = ["Dispatcher", "InputError", "Scenario", "load_scenario", "save_scenario"]
+__all__ = ["Dispatcher", "InputError", "Scenario", "load_scenario", "save_scenario", "verify"]
 
 _HOMES = {
     "Dispatcher": "evaluation.dispatchers",
@@ -18,6 +19,7 @@ _HOMES = {
     "Scenario": "model",
     "load_scenario": "scenarios",
     "save_scenario": "formats.scenario_file",
+    "verify": "evaluation.verification",
 }
 
 

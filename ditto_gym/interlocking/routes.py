@@ -141,6 +141,11 @@ def _straightest_first(plan: Network, signal: Signal) -> list[Path]:
     return sorted(paths_to_next_signal(plan, signal.section, signal.joint), key=turns)
 
 
+def paths_between(plan: Network, entry: str, exit_name: str) -> list[Path]:
+    """From a signal to the next one or to an end of the track, the straightest first."""
+    return [path for path in _straightest_first(plan, plan.signal[entry]) if _exit_of(plan, path) == exit_name]
+
+
 def _derived_routes(plan: Network, signal: Signal) -> list[Route]:
     """One route to each exit, and more only where they serve different tracks of a location."""
     routes: dict[tuple[str, frozenset[str]], Route] = {}
@@ -158,9 +163,9 @@ def _written_route(plan: Network, row: RouteRow, key: str) -> Route:
     if row.entry not in plan.signal:
         cause = f"route {row.name} starts at unknown signal '{row.entry}'"
         raise InputError(cause, key=f"{key}.entry", remedy=suggest(row.entry, plan.signal))
-    paths = _straightest_first(plan, plan.signal[row.entry])
-    fitting = [p for p in paths if _exit_of(plan, p) == row.exit and set(row.via) <= {m.section for m in p}]
+    fitting = [p for p in paths_between(plan, row.entry, row.exit) if set(row.via) <= {m.section for m in p}]
     if not fitting:
+        paths = _straightest_first(plan, plan.signal[row.entry])
         cause = f"no path of route {row.name} leads from {row.entry} to '{row.exit}'" + " that way" * bool(row.via)
         raise InputError(cause, key=f"{key}.exit", remedy=suggest(row.exit, {_exit_of(plan, p) for p in paths}))
     derived = route_over(plan, row.name, row.entry, fitting[0])

@@ -1,0 +1,28 @@
+"""`ditto_gym.verify`."""
+
+from os import PathLike
+
+from ditto_gym.interlocking.proof.covering import TIMEOUT_S, Verdict, prove
+from ditto_gym.model import Scenario
+from ditto_gym.scenarios import load_scenario
+
+
+def verify(
+    scenario: str | PathLike[str] | Scenario,
+    level: int | None = None,
+    *,
+    timeout_s: float = TIMEOUT_S,
+    whole: bool = False,
+) -> Verdict:
+    """Prove that the control table allows no collision, run-through or derailment, by default at both levels.
+
+    The verdict's `safe` is True, False or, if time ran out, None. Its `counterexample` prints as numbered steps, and
+    has been replayed on the engine's locking code. `whole` gives the solver the plan uncut, which is slower.
+    """
+    verdict = prove(load_scenario(scenario), (2, 3) if level is None else (level,), timeout_s=timeout_s, whole=whole)
+    if verdict.counterexample:
+        from ditto_gym.engine.enactment import replay
+
+        if replay(verdict.counterexample)[1] != verdict.counterexample.hazard:
+            raise AssertionError(f"the engine does not follow the proof's counterexample:\n{verdict.counterexample}")
+    return verdict
