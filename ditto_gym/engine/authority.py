@@ -1,0 +1,71 @@
+"""The radio block centre: how far each train may run. An authority is never taken back.
+
+It ends at the end of the train's locked track or at its next stop. Where track is shared, which happens only at
+Level 3, it also ends a margin behind the tail of the train ahead.
+"""
+
+import numpy as np
+
+from ditto_gym.engine.bundles import Record
+from ditto_gym.engine.chance import open_stream, uniform
+from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.railway import ENTERING, GONE, SLACK_M, Railway
+from ditto_gym.engine.trails import lock_of, stock_of
+
+_RADIO_STREAM = 100
+
+
+@kernel
+def tail_in_way_m(rail: Railway, leader: int, end_m: float) -> float:
+    """Where a train's tail is, if it is short of `end_m` on its odometer, or is still drawing clear by the margin."""
+    ahead = rail.trains[leader]
+    tail_m = ahead.head_m - stock_of(rail, leader).length_m
+    near = tail_m < end_m - SLACK_M or (ahead.speed_mps > 0 and tail_m < end_m + rail.rules.margin_m)
+    return float(tail_m) if near and ahead.phase != GONE else np.inf
+
+
+@kernel
+def admit(rail: Railway, lock: Record) -> None:
+    """Authority is about to cover a piece. A temporary limit that begins later does not bind this train."""
+    restricted_mps = rail.tracks[rail.pieces[lock.piece].section].restricted_mps
+    lock.limit_mps, lock.admitted = min(lock.limit_mps, restricted_mps), True
+
+
+@kernel
+def safe_end_m(rail: Railway, number: int) -> float:
+    """The furthest that the train's authority may reach."""
+    train, margin_m = rail.trains[number], rail.rules.margin_m
+    end_m, train.leader = min(train.locked_m, train.stop_m), -1
+    while train.clear < train.end:
+        lock, behind_m = lock_of(rail, number, train.clear), np.inf
+        if lock.start_m >= end_m + margin_m:
+            break
+        if lock.leader >= 0:
+            behind_m = tail_in_way_m(rail, lock.leader, lock.end_m - lock.leader_offset_m)
+            behind_m += lock.leader_offset_m - margin_m
+            train.leader = lock.leader if behind_m < np.inf else -1
+        if not lock.admitted and behind_m > lock.start_m:
+            if rail.tracks[rail.pieces[lock.piece].section].blocked:
+                return float(min(end_m, lock.start_m))
+            admit(rail, lock)
+        if behind_m < np.inf:
+            return float(min(end_m, behind_m))
+        train.clear += 1
+    return float(end_m)
+
+
+@kernel
+def give_authority(rail: Railway, number: int, most_m: float) -> None:
+    """Extend the train's authority as far as is safe, but not beyond `most_m`, over a radio that may be slow."""
+    day, rules, train = rail.day, rail.rules, rail.trains[number]
+    if day.instant or train.phase == ENTERING:
+        train.authority_m = max(train.authority_m, min(safe_end_m(rail, number), most_m))
+        return
+    slots = rules.radio_delay_s + 1
+    if day.now_s >= train.radio_s:
+        open_stream(day, _RADIO_STREAM + 1000 * number, day.now_s)
+        choices = rules.greatest_interval_s - rules.least_interval_s + 1
+        train.radio_s = day.now_s + rules.least_interval_s + int(uniform(day) * choices)
+        if uniform(day) >= rules.radio_loss:
+            rail.radio[number * slots + (day.now_s + rules.radio_delay_s) % slots] = min(safe_end_m(rail, number), most_m)
+    train.authority_m = max(train.authority_m, rail.radio[number * slots + day.now_s % slots])

@@ -1,0 +1,193 @@
+"""All that the engine knows: the tables of a scenario at one level, and the state of a day on it.
+
+Each `first_x` and `end_x` is a range of rows in the array of that name. Times are seconds after midnight. A train's
+positions are readings of its odometer, which is 0 where it appears and counts on through a reversal.
+"""
+
+import numpy as np
+
+from ditto_gym.engine.bundles import Bundle, fixed, part, record, scratch, state
+from ditto_gym.engine.guard_tables import Guard
+from ditto_gym.engine.locking import Interlocking
+from ditto_gym.engine.motion import Fleet
+
+NEVER = 2**40
+SLACK_M = 1e-4
+HORIZON_S = 900
+"""How far ahead the control centre looks for trains that want the same track."""
+
+# What a step does; as `LegKind`.
+START, ENTRY, ROUTE, REVERSAL, EXIT = range(5)
+# Where a train is. One that is ENTERING has its track, and takes its speed when the second's routes are set.
+OUTSIDE, ENTERING, RUNNING, DWELLING, GONE = range(5)
+# Kinds of disturbance, in the order of the fields of `Disturbances`.
+LATE_ENTRY, LONG_DWELL, SLOW_RUNNING, LINE_STOP, WEAK_TRACTION, SPEED_LIMIT, BLOCKAGE = range(7)
+
+# fmt: off
+RULES = record(
+    level=int, margin_m=float, lookahead_s=int, least_interval_s=int, greatest_interval_s=int, radio_delay_s=int,
+    radio_loss=float, max_hold_s=int, per_kwh=float, per_platform_change=float, punctual_s=int,
+    first_entry_s=int, last_exit_s=int,
+    trail_size=int,  # a power of two
+    patience_s=int,  # so long without movement is a deadlock
+    deadlock_cost=float,
+)
+PIECE = record(  # a section of a stretch; numbered as the interlocking's holds
+    section=int, start_m=float, end_m=float, limit_mps=float, rise=float, enter_end=np.int8, leave_end=np.int8,
+    shared=bool, forward=bool,
+)
+STEP = record(  # numbered as the guard's steps
+    kind=int, row=int, first_piece=int, end_piece=int, first_visit=int, end_visit=int,
+    head_m=float,  # where an entry or a reversal puts the head
+    stop_m=float,  # where the authority ends
+    contested=bool,  # trains come onto its track from elsewhere too
+    avoidable=bool,  # the train has a way that misses it
+)
+TIMING = record(  # of a step, for a train that runs freely and then on by its booked route; without dwells
+    run_s=float, end_mps=float, to_call_s=float, to_go_s=float,
+    lead_s=float,  # from the step's start to its first call, or -1
+)
+VISIT = record(piece=int, at_m=float, platform_m=float, other_platform=bool)
+USE = record(pattern=int, step=int, last_step=int)  # the steps of one itinerary that lie on a section
+SERVICE = record(
+    stock=int, pattern=int, first_call=int, end_call=int, first_fault=int, end_fault=int, appear_s=int, late_s=int,
+    weight=float, precedence=int, driver=int, booked_m=float, alone_cost=float,
+    best_worth=float,  # the most that any gradient on its way helps the brake
+)
+CALL = record(
+    stops=bool, charged=bool,
+    next_stop=int,  # the first stop after it, or -1
+    dwell_s=int, extra_s=int, not_before_s=int, arrive_s=float, depart_s=float,
+    alone_s=float,  # when the train arrives if it runs alone
+    run_s=float,  # from the call before
+)
+LAW = record(probability=float, law=int, shape=float, scale_s=float, deviation_s=float, max_s=int, mean_s=float)
+FAULT = record(kind=int, drawn=bool, at_m=float, duration_s=int, factor=float, until_s=int)
+CLOSURE = record(kind=int, drawn=bool, section=int, start_s=int, end_s=int, speed_mps=float)
+
+DAY = record(
+    seed=int, random=np.uint64, now_s=int,
+    delays=bool, guarded=bool,
+    perfect=bool,  # authorities come at once, and trains run flat out
+    instant=bool,  # authorities come at once
+    may_sleep=bool, solo=bool, hurried=bool, opened=bool, done=bool, deadlock=bool,
+    num_admitted=int, num_active=int, num_requests=int, cursor=int,
+    deciding=int,  # the train, or -1
+    next_closure_s=int, stirred_s=int, projected_s=int,
+    projected_cost=float, rewarded_cost=float, alone_cost=float,
+    finished=int, punctual=int, last_exit_s=float, worst_delay_s=float, train_seconds=int, interventions=int,
+    decisions=int,
+)
+TRAIN = record(
+    wake_s=int,  # until then it keeps its speed, and nothing happens to it
+    head_m=float, speed_mps=float, energy_j=float, steady_j=float,
+    leader=int,  # the train whose tail ends its authority, or -1
+    phase=int, authority_m=float,
+    ceiling_mps=float, rise=float,
+    room_m=float,  # no more than the level braking distance that is left to it
+    mark_m=float,  # the next place at which something happens
+    locked_m=float, stop_m=float, worth=float,
+    step=int, row=int,
+    tail=int, head=int, clear=int, end=int,  # counts of pieces, which index its trail
+    call=int,  # the first that it has not left
+    stop=int,  # the first stop from which it is not yet free to go, or -1
+    routed_call=int,  # the first for which no route is set
+    entered_s=int, ready_s=int, radio_s=int,
+    speed_factor=float, traction_factor=float, fault_m=float, fault_s=int,
+    halted_s=int,  # when a fault began to stop it
+    demand=float,  # for a train that is steered from outside
+    requesting=bool, holding=bool, requested_s=int, held_from_s=int, held_s=int,
+    free_seen=int, moves_seen=int,  # what it found when it last asked
+    due_call=int, due_s=float,  # the next arrival, as projected
+    lateness_cost=float, projected_cost=float, alone_cost=float, platform_changes=int,
+)
+LOCK = record(  # a piece that a train holds
+    start_m=float, end_m=float, limit_mps=float,
+    leader_offset_m=float,  # added to the leader's odometer, it gives this train's
+    piece=np.int32, step=np.int32, leader=np.int32, passage=np.int32, admitted=bool,
+)
+PROGRESS = record(at_m=float, platform_m=float, arrival_s=float, departure_s=float)
+TRACK = record(last_train=int, last_start_m=float, restricted_mps=float, blocked=bool)
+OPTION = record(
+    step=int, allowed=bool, other_platform=bool, opposed=int, num_rows=int, call=int,
+    free_in_s=float, finish_s=float, following_s=float, imposed_s=float, imposed_cost=float, later_s=float,
+    later_cost=float,
+)
+
+PACE = record(  # how far a forecast has come
+    time_s=float, stood_s=float, speed_mps=float, slow_mps=float, slow_m=float, call=int, due_s=float, due_call=int,
+)
+BLOCKING = record(  # a forecast of one train on one section
+    need_s=float,  # when it wants the section to itself
+    follow_s=float,  # when it wants the tail of a train that it follows out of it
+    clear_s=float, section=np.int32, call=np.int32, forward=bool, shared=bool, locked=bool, first=bool, avoidable=bool,
+)
+MARK = record(stamp=int, options=int, own=bool)
+REACH = record(stamp=int, least_s=float, most_s=float)
+RIVAL = record(
+    train=int, call=int, own_call=int, rank=float, due_in_s=float, imposed_s=float, wait_s=float, imposed_cost=float,
+    behind=bool, trapped=bool, opposing=bool, can_divert=bool, planned_first=bool, served=bool, here=bool, locked=bool,
+    free_s=float,
+)
+WORK = record(stamp=int, num_rivals=int, owed=int, served=int, num_samples=int, num_passages=int, num_point_moves=int)
+
+SAMPLE = record(
+    time_s=float, train=np.int32, section=np.int32, offset_m=float, distance_m=float, speed_mps=float,
+    authority_m=float,
+)
+PASSAGE = record(
+    train=np.int32, section=np.int32, enter_end=np.int8, leave_end=np.int8, start_m=float, placed=bool, lock_s=float,
+    enter_s=float, leave_s=float, release_s=float,
+)
+POINT_MOVE = record(time_s=float, section=np.int32, reverse=bool)
+# fmt: on
+
+
+class Railway(Bundle):
+    rules = fixed(RULES, single=True)
+    pieces = fixed(PIECE)
+    steps = fixed(STEP)
+    timings = fixed(TIMING)
+    visits = fixed(VISIT)
+    uses = fixed(USE)
+    first_uses = fixed(int)  # by section
+    services = fixed(SERVICE)
+    calls = fixed(CALL)
+    entry_order = fixed(int)
+    laws = fixed(LAW)
+    fault_plans = fixed(FAULT)
+    closure_plans = fixed(CLOSURE)
+    closure_sites = fixed(int)
+
+    fleet = part(Fleet)
+    locks = part(Interlocking)
+    guard = part(Guard)
+
+    day = state(DAY, single=True)
+    trains = state(TRAIN)
+    trails = state(LOCK)  # a ring for each train
+    progress = state(PROGRESS)  # by call
+    tracks = state(TRACK)  # by section
+    active = state(int)  # trains that are running or soon due
+    requests = state(int)  # trains that wait for a route, longest first
+    radio = state(float)  # authorities on their way
+    late_entries = state(int)
+    long_dwells = state(int)
+    faults = state(FAULT)
+    closures = state(CLOSURE)
+    options = state(OPTION)
+    observation = state(np.float32)
+    mask = state(bool)
+
+    work = scratch(WORK, single=True)
+    paces = scratch(PACE)
+    blockings = scratch(BLOCKING)
+    marks = scratch(MARK)  # by section
+    marked_rows = scratch(np.int16)  # by section and option
+    reaches = scratch(REACH)  # by itinerary
+    rivals = scratch(RIVAL)
+
+    # These are empty except while a day is recorded.
+    samples = scratch(SAMPLE)
+    passages = scratch(PASSAGE)
+    point_moves = scratch(POINT_MOVE)
