@@ -30,11 +30,18 @@ def _draw_s(rail: Railway, kind: int, index: int, wanted: bool) -> int:
 
 
 @kernel
+def _draw_dwell_s(rail: Railway, number: int, call: int, wanted: bool) -> int:
+    service, booked = rail.services[number], rail.calls[call]
+    between = booked.stops and service.first_call < call < service.end_call - 1
+    return _draw_s(rail, LONG_DWELL, service.key + (booked.key << 32), wanted and between)
+
+
+@kernel
 def _draw_fault(rail: Railway, number: int, index: int, wanted: bool, scripted: bool) -> None:
     rail.faults[index] = rail.fault_plans[index]
     fault = rail.faults[index]
     if fault.drawn:
-        fault.duration_s = _draw_s(rail, fault.kind, number, wanted)
+        fault.duration_s = _draw_s(rail, fault.kind, rail.services[number].key, wanted)
         fault.at_m = snapped(uniform(rail.day) * rail.services[number].booked_m)
     if fault.duration_s == 0 or not (fault.drawn or scripted):
         fault.at_m = np.inf
@@ -58,11 +65,9 @@ def draw_day(rail: Railway) -> None:
     wanted = rail.day.delays
     for number in range(len(rail.services)):
         service = rail.services[number]
-        rail.late_entries[number] = wanted * service.late_s + _draw_s(rail, LATE_ENTRY, number, wanted)
+        rail.late_entries[number] = wanted * service.late_s + _draw_s(rail, LATE_ENTRY, service.key, wanted)
         for call in range(service.first_call, service.end_call):
-            between = rail.calls[call].stops and service.first_call < call < service.end_call - 1
-            drawn_s = _draw_s(rail, LONG_DWELL, call, wanted and between)
-            rail.long_dwells[call] = wanted * rail.calls[call].extra_s + drawn_s
+            rail.long_dwells[call] = wanted * rail.calls[call].extra_s + _draw_dwell_s(rail, number, call, wanted)
         for index in range(service.first_fault, service.end_fault):
             _draw_fault(rail, number, index, wanted, wanted)
     for index in range(len(rail.closures)):
@@ -136,8 +141,7 @@ def _forget_delays(rail: Railway, number: int, redraw: bool) -> None:
         if service.appear_s <= now_s:
             train.ready_s = now_s + _remaining_s(rail, LATE_ENTRY, number, redraw)
     for call in range(service.first_call, service.end_call):
-        between = rail.calls[call].stops and service.first_call < call < service.end_call - 1
-        rail.long_dwells[call] = _draw_s(rail, LONG_DWELL, call, redraw and between)
+        rail.long_dwells[call] = _draw_dwell_s(rail, number, call, redraw)
     if train.phase == DWELLING and train.ready_s > now_s:
         train.ready_s = booked_ready_s(rail, train.stop, rail.long_dwells[train.stop])
         if booked_ready_s(rail, train.stop, 0) <= now_s:

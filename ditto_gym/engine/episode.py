@@ -4,7 +4,7 @@ import numpy as np
 
 from ditto_gym.engine.calls import cost_so_far
 from ditto_gym.engine.clock import run_until
-from ditto_gym.engine.compiling import by_address, kernel
+from ditto_gym.engine.compiling import kernel
 from ditto_gym.engine.decisions import decide
 from ditto_gym.engine.disturbances import draw_day, update_closures, update_faults
 from ditto_gym.engine.features import BOOKED, NUM_ACTIONS
@@ -171,4 +171,4 @@ def step(rail: Railway, action: int) -> float:
     return take_reward(rail)
 
 
-advance, answer = by_address(run_until), by_address(decide)
+advance, answer = run_until, decide

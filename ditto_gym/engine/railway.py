@@ -48,14 +48,15 @@ TIMING = record(  # of a step, for a train that runs freely and then on by its b
     lead_s=float,  # from the step's start to its first call, or -1
 )
 VISIT = record(piece=int, at_m=float, platform_m=float, other_platform=bool)
-USE = record(pattern=int, step=int, last_step=int)  # the steps of one itinerary that lie on a section
+USE = record(pattern=int, step=int, last_step=int, booked=bool)  # the steps of one itinerary that lie on a section
 SERVICE = record(
+    key=int,  # from its name: a train meets the same disturbances in any timetable
     stock=int, pattern=int, first_call=int, end_call=int, first_fault=int, end_fault=int, appear_s=int, late_s=int,
     weight=float, precedence=int, driver=int, booked_m=float, alone_cost=float,
     best_worth=float,  # the most that any gradient on its way helps the brake
 )
 CALL = record(
-    stops=bool, charged=bool,
+    key=int, stops=bool, charged=bool,
     next_stop=int,  # the first stop after it, or -1
     dwell_s=int, extra_s=int, not_before_s=int, arrive_s=float, depart_s=float,
     alone_s=float,  # when the train arrives if it runs alone
@@ -68,9 +69,9 @@ CLOSURE = record(kind=int, drawn=bool, section=int, start_s=int, end_s=int, spee
 DAY = record(
     seed=int, random=np.uint64, now_s=int,
     delays=bool, guarded=bool,
-    perfect=bool,  # authorities come at once, and trains run flat out
+    perfect=bool,  # the scenario's radio and drivers are ignored
     instant=bool,  # authorities come at once
-    may_sleep=bool, solo=bool, hurried=bool, opened=bool, done=bool, deadlock=bool,
+    may_sleep=bool, solo=bool, opened=bool, done=bool, deadlock=bool,
     num_admitted=int, num_active=int, num_requests=int, cursor=int,
     deciding=int,  # the train, or -1
     next_closure_s=int, stirred_s=int, projected_s=int,
@@ -134,10 +135,11 @@ WORK = record(stamp=int, num_rivals=int, owed=int, served=int, num_samples=int, 
 SAMPLE = record(
     time_s=float, train=np.int32, section=np.int32, offset_m=float, distance_m=float, speed_mps=float,
     authority_m=float,
+    needed_m=float,  # the braking distance, with a second's running
 )
 PASSAGE = record(
-    train=np.int32, section=np.int32, enter_end=np.int8, leave_end=np.int8, start_m=float, placed=bool, lock_s=float,
-    enter_s=float, leave_s=float, release_s=float,
+    train=np.int32, section=np.int32, enter_end=np.int8, leave_end=np.int8, start_m=float, placed=bool, shared=bool,
+    lock_s=float, enter_s=float, leave_s=float, release_s=float,
 )
 POINT_MOVE = record(time_s=float, section=np.int32, reverse=bool)
 # fmt: on
@@ -158,6 +160,7 @@ class Railway(Bundle):
     fault_plans = fixed(FAULT)
     closure_plans = fixed(CLOSURE)
     closure_sites = fixed(int)
+    blank_train = fixed(TRAIN)
 
     fleet = part(Fleet)
     locks = part(Interlocking)

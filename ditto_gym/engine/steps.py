@@ -3,14 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from ditto_gym.engine.guard_tables import GuardStep, avoidable
-from ditto_gym.engine.locking import Row, Use
 from ditto_gym.interlocking.itinerary import TOLERANCE_M, Itineraries, Itinerary, Leg, LegKind
 from ditto_gym.interlocking.routes import Route
+from ditto_gym.interlocking.rows import Row, Use, shared_uses
 from ditto_gym.model import Move, Network
 
 
@@ -23,7 +23,7 @@ class Stretch:
 
     @cached_property
     def path(self) -> tuple[Move, ...]:
-        return self.row.route.path[: len(self.row.uses)]
+        return self.row.path
 
     @cached_property
     def starts_m(self) -> list[float]:
@@ -79,7 +79,8 @@ class Step:
     legs: tuple[Leg, ...]
     stretch: Stretch | None
     guard: GuardStep
-    under: tuple[Under, ...] = field(default=())
+    under: tuple[Under, ...] = ()
+    avoidable: bool = False
 
     @property
     def kind(self) -> LegKind:
@@ -107,7 +108,7 @@ class StepBuilder:
         signals = {
             name
             for name, routes in finder.routes_from.items()
-            if len(routes) == 1 and not routes[0].lies and all(self._is_plain(m.section) for m in routes[0].path)
+            if len(routes) == 1 and not routes[0].locked and all(self._is_plain(m.section) for m in routes[0].path)
         }
         # Track where a train appears, turns round or ends must not lie in the middle of a shared stretch.
         alone = {move for leg in legs if not _may_share(leg) for move in leg.path}
@@ -133,7 +134,8 @@ class StepBuilder:
                     after = self._step(tuple(legs[n] for n in chain), step, length_m)
                     key = (after.legs, after.under or tuple(after.guard.needs))
                     after = found[chain[-1]].setdefault(key, after)
-                    after.guard.refuge = refuges[chain[-1]] or after.guard.haven
+                    after.avoidable = refuges[chain[-1]]
+                    after.guard.refuge = after.avoidable or after.guard.haven
                     links.append((step, after))
         steps = [step for group in found for step in group.values()]
         number = {id(step): index for index, step in enumerate(steps)}
@@ -177,17 +179,12 @@ class StepBuilder:
         shares = self.level == 3 and _may_share(legs[-1])
         key = (routes, legs[-1].length, shares)
         if key not in self.stretches:
-            path = [move for leg in legs for move in leg.path]
-            uses = [Use.ALONE] * len(path)
-            for place in reversed(range(len(path) if shares else 0)):
-                section = self.plan.section[path[place].section]
-                if section.kind != "plain":
-                    break
-                uses[place] = Use.FORWARD if section.is_forward(path[place]) else Use.BACKWARD
+            path = tuple(move for leg in legs for move in leg.path)
+            uses = shared_uses(self.plan, path) if shares else (Use.ALONE,) * len(path)
             route = _joined(routes)
             if self.level == 3 or len(path) < len(route.path):
                 route = replace(route, overlap=())
-            self.stretches[key] = Stretch(self.plan, Row(route, tuple(uses)))
+            self.stretches[key] = Stretch(self.plan, Row(route, uses))
         return self.stretches[key]
 
 
@@ -204,5 +201,5 @@ def _joined(routes: tuple[Route, ...]) -> Route:
         exit=routes[-1].exit,
         path=tuple(move for route in routes for move in route.path),
         clear=tuple(name for route in routes for name in route.clear),
-        release=dict.fromkeys(first.lies, first.path[-1].section) | first.release,
+        release=dict.fromkeys(first.locked, first.path[-1].section) | first.release,
     )

@@ -35,7 +35,7 @@ def add_lock(rail: Railway, number: int, step: int, index: int, origin_m: float)
         rail.work.num_passages += 1
         passage.train, passage.section, passage.start_m = number, piece.section, lock.start_m
         passage.enter_end, passage.leave_end, passage.placed = piece.enter_end, piece.leave_end, False
-        passage.lock_s = rail.day.now_s
+        passage.shared, passage.lock_s = piece.shared, rail.day.now_s
         passage.enter_s = passage.leave_s = passage.release_s = np.nan
 
 

@@ -1,1 +1,1 @@
-"""The Gymnasium fronts of the engine."""
+"""Gymnasium, vector and PettingZoo fronts of the engine."""

@@ -1,0 +1,116 @@
+"""The rules, compiled, so that a lookahead can play them too."""
+
+from typing import Any
+
+import numpy as np
+
+from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.features import (
+    BOOKED,
+    BRIEF_MIN,
+    FIRST_RIVAL,
+    HOLD,
+    NUM_RIVALS,
+    NUM_ROUTES,
+    OWN_SIZE,
+    RIVAL_SIZE,
+    ROUTE_SIZE,
+    SHARED_SIZE,
+    Own,
+    Pair,
+    Way,
+)
+
+FCFS, TIMETABLE, PRIORITY, MOST_DELAYED, OVERTAKE = range(5)
+
+
+@kernel
+def route(observation: Any, slot: int) -> Any:
+    return observation[OWN_SIZE + slot * ROUTE_SIZE :]
+
+
+@kernel
+def rival(observation: Any, place: int) -> tuple[Any, Any]:
+    """A rival's own features, and those of the pair."""
+    start = FIRST_RIVAL + place * RIVAL_SIZE
+    return observation[start:], observation[start + SHARED_SIZE :]
+
+
+@kernel
+def first_come(observation: Any, mask: Any) -> int:
+    """The booked route as soon as it is free; the best other one if waiting is pointless."""
+    if mask[BOOKED]:
+        return BOOKED
+    if mask[HOLD] and route(observation, 0)[Way.FREE_IN.value] <= BRIEF_MIN:
+        return HOLD
+    for slot in range(NUM_ROUTES):
+        if mask[1 + slot]:
+            return 1 + slot
+    return HOLD
+
+
+@kernel
+def _yields(observation: Any, mask: Any, rank: int, lead: float, least_min: float) -> int:
+    """Give way to a train that ranks higher by a feature, if going first would delay it by more than `least_min`.
+
+    The train waits for one that comes from elsewhere, and steps aside for one that is behind it.
+    """
+    action = first_come(observation, mask)
+    for place in range(NUM_RIVALS):
+        other, pair = rival(observation, place)
+        if pair[Pair.PRESENT.value] and other[rank] > observation[rank] + lead and pair[Pair.IMPOSED.value] > least_min:
+            if pair[Pair.SERVED.value] and mask[HOLD] and not other[Own.OVERDUE.value]:
+                return HOLD
+            if pair[Pair.BEHIND.value] and action != HOLD:
+                return _step_aside(observation, mask, action)
+    return action
+
+
+@kernel
+def _step_aside(observation: Any, mask: Any, action: int) -> int:
+    """The route that delays others least, if it spares them more than the detour takes."""
+    chosen, least_min = action, np.inf
+    for slot in range(NUM_ROUTES):
+        way = route(observation, slot)
+        lost_min = way[Way.IMPOSED.value] + way[Way.DETOUR.value] + way[Way.FOLLOWING.value]
+        if mask[1 + slot] and lost_min < least_min:
+            chosen, least_min = 1 + slot, lost_min
+    return chosen
+
+
+@kernel
+def _cheapest(observation: Any, mask: Any, caution: float, margin: float, foresight: float) -> int:
+    """The cheaper of going and waiting. A train's own loss counts `caution` times, and a change must save `margin`."""
+    chosen, first, least = HOLD, -1, np.inf
+    for slot in range(NUM_ROUTES):
+        way = route(observation, slot)
+        cost = caution * way[Way.OWN_COST.value] + way[Way.IMPOSED_COST.value] + foresight * way[Way.LATER_COST.value]
+        cost += margin * (slot > 0) + 0.1 * way[Way.DETOUR.value]
+        if mask[1 + slot]:
+            first = slot if first < 0 else first
+        elif mask[HOLD] and way[Way.EXISTS.value] and way[Way.FREE_IN.value] <= BRIEF_MIN:
+            cost += 0.2 * way[Way.FREE_IN.value] * observation[Own.WEIGHT.value]
+        else:
+            continue
+        if cost < least:
+            chosen, least = 1 + slot if mask[1 + slot] else HOLD, cost
+    if mask[HOLD] and chosen == 1 + first:
+        for place in range(NUM_RIVALS):
+            other, pair = rival(observation, place)
+            waiting = caution * (pair[Pair.WAIT_COST.value] + pair[Pair.QUEUE_COST.value]) + margin
+            if pair[Pair.SERVED.value] and not other[Own.OVERDUE.value] and pair[Pair.IMPOSED_COST.value] > waiting:
+                return HOLD
+    return chosen
+
+
+@kernel
+def choose(rule: int, settings: tuple[float, float, float], observation: Any, mask: Any) -> int:
+    if rule == OVERTAKE:
+        return _cheapest(observation, mask, settings[0], settings[1], settings[2])
+    if rule == PRIORITY:
+        return _yields(observation, mask, Own.PRECEDENCE.value, 0.0, settings[0])
+    if rule == MOST_DELAYED:
+        return _yields(observation, mask, Own.LATENESS.value, settings[1], settings[0])
+    if rule == TIMETABLE and mask[HOLD] and observation[Own.OWED.value] > 0:
+        return HOLD
+    return first_come(observation, mask)

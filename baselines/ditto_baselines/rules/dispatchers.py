@@ -1,0 +1,56 @@
+"""The rules as dispatchers. The default settings were tuned on training seeds by benchmarks/tune_rules.py."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ditto_baselines.rules.choices import FCFS, MOST_DELAYED, OVERTAKE, PRIORITY, TIMETABLE, choose
+
+
+class Rule:
+    def __init__(self, rule: int, *settings: float) -> None:
+        first, second, third = map(float, (*settings, 0, 0, 0)[:3])
+        self.rule, self.settings = rule, (first, second, third)
+
+    def act(self, observation: NDArray[np.float32], mask: NDArray[np.bool_], /) -> int:
+        return choose(self.rule, self.settings, observation, mask)
+
+
+def fcfs() -> Rule:
+    """First come, first served: the booked route as soon as it is free, and another where waiting is pointless."""
+    return Rule(FCFS)
+
+
+def timetable() -> Rule:
+    """Keep the planned order, for as long as a train may be held."""
+    return Rule(TIMETABLE)
+
+
+def priority(least_min: float = 1.0) -> Rule:
+    """Give way to a higher class of train that would lose more than `least_min`."""
+    return Rule(PRIORITY, least_min)
+
+
+def most_delayed(least_min: float = 1.0, lead_min: float = 2.0) -> Rule:
+    """Give way to a train that is `lead_min` later, and would lose more than `least_min`."""
+    return Rule(MOST_DELAYED, least_min, lead_min)
+
+
+def overtake(caution: float = 1.0, margin: float = 1.0, foresight: float = 0.5) -> Rule:
+    """The cheapest of going, going another way and waiting, by the costs in the observation."""
+    return Rule(OVERTAKE, caution, margin, foresight)
+
+
+class Random:
+    """Any allowed action."""
+
+    def __init__(self) -> None:
+        self.generator = np.random.default_rng(0)
+
+    def start(self, env: Any) -> None:
+        self.generator = np.random.default_rng([1, abs(env.np_random_seed)])
+
+    def act(self, observation: NDArray[np.float32], mask: NDArray[np.bool_], /) -> int:
+        allowed = mask.nonzero()[0]
+        return int(allowed[int(self.generator.random() * len(allowed))])

@@ -1,0 +1,87 @@
+"""What happened in a day, as record arrays.
+
+Trains are numbered as in `scenario.timetable`, sections as in `scenario.plan.sections` and ends as in `Section.ends`.
+Times are seconds after midnight, and NaN for what has not happened.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ditto_gym.engine.bundles import record
+from ditto_gym.engine.clock import run_until
+from ditto_gym.engine.episode import draw, start_alone
+from ditto_gym.engine.layout import compile_scenario
+from ditto_gym.engine.railway import NEVER, PASSAGE, POINT_MOVE, SAMPLE, Railway
+from ditto_gym.model import Scenario
+
+EVENT = record(
+    train=np.int32, call=np.int32, scheduled_arrival_s=float, arrival_s=float, scheduled_departure_s=float,
+    departure_s=float,
+)  # fmt: skip
+_LOGS = {"samples": SAMPLE, "passages": PASSAGE, "point_moves": POINT_MOVE}
+
+
+@dataclass(frozen=True)
+class Recording:
+    scenario: Scenario
+    level: int
+    samples: np.ndarray
+    """Each train in each second. `offset_m` is from the end by which it entered the section."""
+    passages: np.ndarray
+    """Each train through each section, in the order of locking. `start_m` is its `distance_m` at the near end."""
+    point_moves: np.ndarray
+    events: np.ndarray
+    """Each call of each train. A train that passes arrives and departs at once."""
+
+
+def record_run(scenario: Scenario, rail: Railway, run: Callable[[], None]) -> Recording:
+    """Record what `run` does to a railway. It is called again, with more room, if a log fills up."""
+    seconds = (rail.calls.alone_s[rail.services.end_call - 1] - rail.services.appear_s).sum()
+    passages = (rail.first_uses[-1] // len(rail.reaches) + 1) * len(rail.trains)
+    sizes = {"samples": 3 * int(seconds) + 1, "passages": 2 * passages, "point_moves": 2 * passages}
+    while True:
+        for name, dtype in _LOGS.items():
+            rail.attach(name, np.empty(sizes[name], dtype))
+            rail.work[f"num_{name}"] = 0
+        run()
+        counts = {name: int(rail.work[f"num_{name}"]) for name in _LOGS}
+        if all(counts[name] < sizes[name] for name in _LOGS):
+            return recording_of(scenario, rail)
+        sizes = {name: max(sizes[name], 4 * counts[name]) for name in _LOGS}
+
+
+def recording_of(scenario: Scenario, rail: Railway) -> Recording:
+    """The logs of a railway to which they are attached."""
+    events = np.zeros(len(rail.calls), EVENT)
+    events["train"] = np.repeat(np.arange(len(rail.trains)), rail.services.end_call - rail.services.first_call)
+    events["call"] = np.arange(len(events)) - rail.services.first_call[events["train"]]
+    events["scheduled_arrival_s"], events["scheduled_departure_s"] = rail.calls.arrive_s, rail.calls.depart_s
+    events["arrival_s"], events["departure_s"] = rail.progress.arrival_s, rail.progress.departure_s
+    logs = {name: getattr(rail, name)[: rail.work[f"num_{name}"]] for name in _LOGS}
+    return Recording(scenario, int(rail.rules.level), **logs, events=events.view(np.recarray))
+
+
+def record_alone(scenario: Scenario, rail: Railway, day_seed: int, delays: bool, perfect: bool) -> Recording:
+    def run() -> None:
+        draw(rail, day_seed, delays, False, perfect)
+        for number in range(len(rail.trains)):
+            start_alone(rail, number)
+            run_until(rail, NEVER)
+
+    return record_run(scenario, rail, run)
+
+
+def alone(scenario: Scenario, level: int = 2, *, flat_out: bool = False) -> Recording:
+    """Each train by itself on its booked route, undisturbed, driven as fast as it may be and with no radio delay.
+
+    With `flat_out` it also stands at each stop after its first for the least dwell only.
+    """
+    layout = compile_scenario(scenario, level).layout
+    if flat_out:
+        calls, firsts = layout["calls"].copy(), layout["services"]["first_call"]
+        calls["not_before_s"] = 0
+        calls["not_before_s"][firsts] = layout["calls"]["not_before_s"][firsts]
+        layout = layout | {"calls": calls}
+    return record_alone(scenario, Railway(layout), 0, delays=False, perfect=True)

@@ -1,0 +1,62 @@
+"""DittoGym/Level2-v0 and DittoGym/Level3-v0."""
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any, TypeAlias
+
+from ditto_gym.engine.batch import Batch
+from ditto_gym.engine.simulation import Simulation
+from ditto_gym.envs.decisions import DecisionEnv
+from ditto_gym.envs.vector import DecisionVectorEnv
+from ditto_gym.errors import InputError, suggest
+from ditto_gym.model import Scenario
+from ditto_gym.scenarios import load_scenario
+
+ScenarioLike: TypeAlias = str | PathLike[str] | Scenario
+
+
+class DispatchEnv(DecisionEnv[Simulation]):
+    """Dispatch the trains of one scenario. docs/environments.md gives the observation, actions and reward."""
+
+    metadata = {"render_modes": [], "render_fps": 10}
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "ecml",
+        level: int = 2,
+        *,
+        delays: bool = True,
+        deadlock_guard: bool = True,
+        driver: str | None = None,
+        allow_unsafe: bool = False,
+        render_mode: str | None = None,
+    ) -> None:
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            remedy = suggest(str(render_mode), self.metadata["render_modes"])
+            raise InputError(f"there is no render mode '{render_mode}'", remedy=remedy)
+        self.scenario, self.level, self.render_mode = load_scenario(scenario), level, render_mode
+        options: dict[str, Any] = {"delays": delays, "deadlock_guard": deadlock_guard, "allow_unsafe": allow_unsafe}
+        super().__init__(Simulation(self.scenario, level, driver=driver, **options))
+
+
+class DispatchVectorEnv(DecisionVectorEnv):
+    """A batch of `DispatchEnv`. Given a list of scenarios, or of levels, the environments take them in turn."""
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        scenario: ScenarioLike | Sequence[ScenarioLike] = "ecml",
+        level: int | Sequence[int] = 2,
+        *,
+        num_threads: int | None = None,
+        autoreset_mode: Any = "NextStep",
+        max_episode_steps: int | None = None,
+        render_mode: None = None,
+        **options: Any,
+    ) -> None:
+        if render_mode is not None:
+            raise InputError("a vector environment does not render", remedy="Use gymnasium.make for pictures.")
+        scenarios = [load_scenario(one) for one in (scenario if isinstance(scenario, list | tuple) else [scenario])]
+        kinds = [(one, each) for one in scenarios for each in (level if isinstance(level, Sequence) else [level])]
+        simulations = [Simulation(*kinds[index % len(kinds)], **options) for index in range(num_envs)]
+        super().__init__(Batch(simulations, num_threads), autoreset_mode, max_episode_steps)

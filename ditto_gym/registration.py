@@ -1,0 +1,11 @@
+"""The environment ids. An id's dynamics, observations and rewards never change: a change takes a new version."""
+
+import gymnasium
+
+for _level in (2, 3):
+    gymnasium.register(
+        f"DittoGym/Level{_level}-v0",
+        entry_point="ditto_gym.envs.dispatch:DispatchEnv",
+        vector_entry_point="ditto_gym.envs.dispatch:DispatchVectorEnv",
+        kwargs={"level": _level},
+    )
