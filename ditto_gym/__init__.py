@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ditto_gym import registration as _registration  # noqa: F401
+
 if TYPE_CHECKING:
     from ditto_gym.errors import InputError
     from ditto_gym.evaluation.dispatchers import Dispatcher

@@ -67,5 +67,7 @@ def give_authority(rail: Railway, number: int, most_m: float) -> None:
         choices = rules.greatest_interval_s - rules.least_interval_s + 1
         train.radio_s = day.now_s + rules.least_interval_s + int(uniform(day) * choices)
         if uniform(day) >= rules.radio_loss:
-            rail.radio[number * slots + (day.now_s + rules.radio_delay_s) % slots] = min(safe_end_m(rail, number), most_m)
+            rail.radio[number * slots + (day.now_s + rules.radio_delay_s) % slots] = min(
+                safe_end_m(rail, number), most_m
+            )
     train.authority_m = max(train.authority_m, rail.radio[number * slots + day.now_s % slots])

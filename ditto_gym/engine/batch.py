@@ -89,4 +89,4 @@ def _run_serially(slots: Any, observations: Any, masks: Any) -> None:
 @parallel_kernel
 def _run_on_threads(slots: Any, observations: Any, masks: Any) -> None:
     for index in numba.prange(len(slots)):
-        _run_slot(slots, observations, masks, np.int64(index))
+        _run_slot(slots, observations, masks, index)

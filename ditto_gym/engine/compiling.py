@@ -76,4 +76,4 @@ def _compiled(function: Function, **options: bool) -> Function:
 
 def _widest(argument_type: Any) -> Any:
     plain = types.unliteral(argument_type)
-    return types.int64 if isinstance(plain, types.Integer) and plain.signed else plain
+    return types.int64 if isinstance(plain, types.Integer) else plain

@@ -122,7 +122,8 @@ def update_closures(rail: Railway) -> None:
 @kernel
 def booked_ready_s(rail: Railway, call: int, extra_s: int) -> int:
     """When a train that has arrived may leave a stop."""
-    return max(int(rail.progress[call].arrival_s) + rail.calls[call].dwell_s + extra_s, rail.calls[call].not_before_s)
+    booked = rail.calls[call]
+    return int(max(rail.progress[call].arrival_s + booked.dwell_s + extra_s, booked.not_before_s))
 
 
 @kernel

@@ -29,7 +29,9 @@ def _reset_train(rail: Railway, number: int) -> None:
     rail.trains[number] = rail.blank_train[0]
     train.alone_cost, train.step, train.leader = alone_cost, rail.guard.starts[number], -1
     train.call = train.routed_call = service.first_call
-    train.stop = service.first_call if rail.calls[service.first_call].stops else rail.calls[service.first_call].next_stop
+    train.stop = (
+        service.first_call if rail.calls[service.first_call].stops else rail.calls[service.first_call].next_stop
+    )
     train.ready_s, train.stop_m = service.appear_s + rail.late_entries[number], np.inf
     for call in range(service.first_call, service.end_call):
         progress = rail.progress[call]

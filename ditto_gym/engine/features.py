@@ -86,12 +86,9 @@ RIVAL_SIZE = SHARED_SIZE + len(Pair)
 FIRST_RIVAL = OWN_SIZE + NUM_ROUTES * ROUTE_SIZE
 SIZE = FIRST_RIVAL + NUM_RIVALS * RIVAL_SIZE
 
-FEATURE_NAMES = tuple(
-    f"{owner}.{column.name.lower()}"
-    for owner, columns in (
-        ("train", list(Own)),
-        *((f"route_{n + 1}", list(Way)) for n in range(NUM_ROUTES)),
-        *((f"rival_{n + 1}", [*list(Own)[:SHARED_SIZE], *Pair]) for n in range(NUM_RIVALS)),
-    )
-    for column in columns
-)
+_GROUPS: dict[str, list[_Columns]] = {
+    "train": [*Own],
+    **{f"route_{n + 1}": [*Way] for n in range(NUM_ROUTES)},
+    **{f"rival_{n + 1}": [*list(Own)[:SHARED_SIZE], *Pair] for n in range(NUM_RIVALS)},
+}
+FEATURE_NAMES = tuple(f"{owner}.{column.name.lower()}" for owner, columns in _GROUPS.items() for column in columns)

@@ -125,7 +125,11 @@ def start_pace(rail: Railway, number: int, pace: Record) -> None:
 @kernel
 def trace_trail(rail: Railway, number: int, pace: Record, first_row: int) -> int:
     """Start a forecast, and take it over the track that the train holds. Returns the next free row."""
-    train, length_m, last_call = rail.trains[number], stock_of(rail, number).length_m, rail.services[number].end_call - 1
+    train, length_m, last_call = (
+        rail.trains[number],
+        stock_of(rail, number).length_m,
+        rail.services[number].end_call - 1,
+    )
     start_pace(rail, number, pace)
     end_row = first_row
     for count in range(train.tail, train.end):

@@ -154,7 +154,9 @@ def _bound_day(scenario: Scenario, layout: dict[str, Any]) -> None:
     rules, calls, services = layout["rules"], layout["calls"], layout["services"]
     trouble_s = layout["laws"]["max_s"].max() * (len(calls) + len(layout["fault_plans"]) + len(layout["closure_plans"]))
     trouble_s += sum(incident.duration_s for incident in scenario.disturbances.incidents)
-    waiting_s = len(services) * (rules["max_hold_s"] + rules["patience_s"]) + rules["last_exit_s"] - rules["first_entry_s"]
+    waiting_s = (
+        len(services) * (rules["max_hold_s"] + rules["patience_s"]) + rules["last_exit_s"] - rules["first_entry_s"]
+    )
     day_s = trouble_s + waiting_s + 10 * (calls["alone_s"][services["end_call"] - 1] - services["appear_s"]).sum()
     per_minute = (services["weight"] * (services["end_call"] - services["first_call"])).sum()
     extras = 1e5 * len(services) * rules["per_kwh"] + len(calls) * rules["per_platform_change"]

@@ -104,7 +104,10 @@ def observe(rail: Railway, number: int) -> None:
     train, out = rail.trains[number], rail.observation
     clear_observation(rail)
     _describe_train(rail, number, out)
-    out[Own.MOVING_BLOCK.value], out[Own.TO_SIGNAL.value] = rail.rules.level == 3, (train.locked_m - train.head_m) / 1000
+    out[Own.MOVING_BLOCK.value], out[Own.TO_SIGNAL.value] = (
+        rail.rules.level == 3,
+        (train.locked_m - train.head_m) / 1000,
+    )
     out[Own.HELD.value], out[Own.CAN_HOLD.value] = train.held_s / 60, rail.mask[HOLD]
     out[Own.OWED.value], out[Own.RIVALS.value] = rail.work.owed, rail.work.num_rivals
     _describe_routes(rail, number)

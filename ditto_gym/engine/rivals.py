@@ -194,7 +194,9 @@ def _weigh(rail: Railway, number: int, other: int, listed_slot: int) -> None:
         for index in range(RIVAL_ROW, end):
             section = rail.blockings[index].section
             if rail.marks[section].options >> slot & 1:
-                _add_row(rail, run, rail.blockings[rail.marked_rows[section * NUM_ROUTES + slot]], rail.blockings[index])
+                _add_row(
+                    rail, run, rail.blockings[rail.marked_rows[section * NUM_ROUTES + slot]], rail.blockings[index]
+                )
             elif run.call >= 0:
                 _settle(rail, number, slot, run, slot == listed_slot)
         if run.call >= 0:

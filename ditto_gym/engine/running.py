@@ -117,4 +117,6 @@ def take_sample(rail: Railway, number: int) -> None:
         sample.time_s, sample.train, sample.section = rail.day.now_s, number, rail.pieces[lock.piece].section
         sample.offset_m, sample.distance_m = train.head_m - lock.start_m, train.head_m
         sample.speed_mps, sample.authority_m = train.speed_mps, train.authority_m - train.head_m
-        sample.needed_m = stopping_m(rail.fleet, stock_of(rail, number), train.speed_mps) / train.worth + train.speed_mps
+        sample.needed_m = (
+            stopping_m(rail.fleet, stock_of(rail, number), train.speed_mps) / train.worth + train.speed_mps
+        )

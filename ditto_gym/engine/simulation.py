@@ -64,7 +64,7 @@ class Simulation:
 
     def _attach(self, rail: Railway) -> None:
         self.rail, self.observation, self.mask = rail, rail.observation, rail.mask
-        self.address, self._bytes = rail.address, memoryview(rail.memory)
+        self.address, self._bytes = rail.address, rail.memory.data
 
     def reset(self, day_seed: int) -> None:
         """Draw the day that the seed names, and run it to its first decision."""

@@ -47,7 +47,7 @@ class Stretch:
 
     @cached_property
     def needs(self) -> dict[Hashable, int]:
-        needs: dict[Hashable, int] = {(name, use): 0 for name, use in self.row.checks.items()}
+        needs: dict[Hashable, int] = dict.fromkeys(self.row.checks.items(), 0)
         return needs | {(points, "not " + lie): 0 for points, lie in self.row.route.lies.items()}
 
     @cached_property
@@ -132,7 +132,7 @@ class StepBuilder:
                 for following in successors[index]:
                     chain = self._chain(itinerary, following)
                     after = self._step(tuple(legs[n] for n in chain), step, length_m)
-                    key = (after.legs, after.under or tuple(after.guard.needs))
+                    key = (after.legs, after.under, () if after.under else tuple(after.guard.needs))
                     after = found[chain[-1]].setdefault(key, after)
                     after.avoidable = refuges[chain[-1]]
                     after.guard.refuge = after.avoidable or after.guard.haven
@@ -190,7 +190,9 @@ class StepBuilder:
 
 def _may_share(leg: Leg) -> bool:
     """Trains follow one another only on routes that they run over from end to end."""
-    return leg.route is None or (leg.kind == LegKind.ROUTE and leg.length == len(leg.route.path) and not leg.turns_round)
+    return leg.route is None or (
+        leg.kind == LegKind.ROUTE and leg.length == len(leg.route.path) and not leg.turns_round
+    )
 
 
 def _joined(routes: tuple[Route, ...]) -> Route:

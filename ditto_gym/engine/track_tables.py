@@ -20,7 +20,7 @@ from ditto_gym.model.base import KMH
 
 
 class TrackTables:
-    """`steps` holds the steps of each itinerary in turn, from `starts[pattern]` on. Trains name theirs by `patterns`."""
+    """`steps` holds the steps of each itinerary in turn, from `starts[pattern]` on. `patterns` is by train."""
 
     def __init__(self, finder: Itineraries, trains: Sequence[Train], level: int) -> None:
         self.plan = finder.plan
@@ -88,12 +88,15 @@ class TrackTables:
             for name in stretch.row.checks:
                 if name not in stretch.row.route.overlap:
                     origins[name].add(stretch.row.route.entry)
-        return {s for s in self.stretches if any(len(origins[m.section]) > 1 or "" in origins[m.section] for m in s.path)}
+        return {
+            s for s in self.stretches if any(len(origins[m.section]) > 1 or "" in origins[m.section] for m in s.path)
+        }
 
     def _steps_and_visits(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         rows = {stretch: index for index, stretch in enumerate(self.stretches)}
         first_pieces = np.cumsum([0] + [len(stretch.path) for stretch in self.stretches]).tolist()
-        contested, steps, visits = self._contested(), [], []
+        contested, steps = self._contested(), []
+        visits: list[dict[str, Any]] = []
         for pattern, train in enumerate(self._examples):
             booked = {v.call: v.track for leg in self.itineraries[pattern].booked for v in leg.visits}
             for step in self.steps[self.starts[pattern] : self.starts[pattern + 1]]:
@@ -124,7 +127,9 @@ class TrackTables:
             for index in range(self.starts[pattern], self.starts[pattern + 1]):
                 stretch = self.steps[index].stretch
                 for move in stretch.path if stretch else ():
-                    use = uses[self.section_numbers[move.section]].setdefault(pattern, {"pattern": pattern, "step": index})
+                    use = uses[self.section_numbers[move.section]].setdefault(
+                        pattern, {"pattern": pattern, "step": index}
+                    )
                     use["last_step"], use["booked"] = index, use.get("booked", False) or index in booked
         return {
             "uses": table(USE, [use for by_pattern in uses for use in by_pattern.values()]),

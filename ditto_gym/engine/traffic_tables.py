@@ -27,11 +27,15 @@ def traffic_layout(scenario: Scenario, track: TrackTables) -> dict[str, Any]:
     fleet = fleet_layout([scenario.fleet[name] for name in stocks])
     steepest = max(abs(section.gradient_permille) for section in scenario.plan.sections) / 1000
     worths = [braking_worth(stock, steepest) for stock in fleet["stocks"].view(np.recarray)]
-    booked = [[s for index in track.booked(p) if (s := track.steps[index].stretch)] for p in range(len(track.itineraries))]
+    booked = [
+        [s for index in track.booked(p) if (s := track.steps[index].stretch)] for p in range(len(track.itineraries))
+    ]
     incidents = defaultdict(list)
     for incident in scenario.disturbances.incidents:
         incidents[incident.train].append(incident)
-    services, calls, faults = [], [], []
+    services = []
+    calls: list[dict[str, Any]] = []
+    faults: list[dict[str, Any]] = []
     for train, pattern in zip(scenario.timetable, track.patterns, strict=True):
         own, stock = incidents[train.name], stocks.index(train.stock)
         service = {"first_call": len(calls), "first_fault": len(faults), "stock": stock, "pattern": pattern}
@@ -52,7 +56,9 @@ def traffic_layout(scenario: Scenario, track: TrackTables) -> dict[str, Any]:
             }
         )
         del calls[service["first_call"]]["standing_s"]
-    sites = {m.section for way in booked for s in way for m in s.path if scenario.plan.section[m.section].kind == "plain"}
+    sites = {
+        m.section for way in booked for s in way for m in s.path if scenario.plan.section[m.section].kind == "plain"
+    }
     return {
         "fleet": fleet,
         "services": table(SERVICE, services),
@@ -96,7 +102,12 @@ def _faults(disturbances: Disturbances, incidents: list[Incident]) -> list[dict[
         if (law := getattr(disturbances, kind)).probability > 0
     ]
     return drawn + [
-        {"kind": KINDS.index(i.kind), "at_m": on_grid(1000 * i.after_km), "duration_s": i.duration_s, "factor": i.factor}
+        {
+            "kind": KINDS.index(i.kind),
+            "at_m": on_grid(1000 * i.after_km),
+            "duration_s": i.duration_s,
+            "factor": i.factor,
+        }
         for i in incidents
         if i.kind in _TRAIN_FAULTS
     ]

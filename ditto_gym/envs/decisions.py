@@ -27,7 +27,7 @@ class Stepped(Protocol):
 Simulated = TypeVar("Simulated", bound=Stepped)
 
 
-def observation_space() -> gym.spaces.Box:
+def observation_space() -> gym.Space[Any]:
     return gym.spaces.Box(-BOUND, BOUND, (SIZE,), np.float32)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from ditto_gym.engine.batch import Batch
 from ditto_gym.engine.simulation import Simulation
@@ -56,7 +56,8 @@ class DispatchVectorEnv(DecisionVectorEnv):
     ) -> None:
         if render_mode is not None:
             raise InputError("a vector environment does not render", remedy="Use gymnasium.make for pictures.")
-        scenarios = [load_scenario(one) for one in (scenario if isinstance(scenario, list | tuple) else [scenario])]
+        several = isinstance(scenario, Sequence) and not isinstance(scenario, str)
+        scenarios = [load_scenario(one) for one in cast(list[ScenarioLike], scenario if several else [scenario])]
         kinds = [(one, each) for one in scenarios for each in (level if isinstance(level, Sequence) else [level])]
         simulations = [Simulation(*kinds[index % len(kinds)], **options) for index in range(num_envs)]
         super().__init__(Batch(simulations, num_threads), autoreset_mode, max_episode_steps)

@@ -44,7 +44,7 @@ class DecisionVectorEnv(VectorEnv[Observation, Any, Any]):
             raise InputError(f"{len(seeds)} seeds for {self.num_envs} environments", remedy="Give one, or one each.")
         chosen = np.asarray((options or {}).get("reset_mask", np.ones(self.num_envs)), bool)
         super().reset(seed=seeds[0])
-        for index in np.flatnonzero(chosen):
+        for index in np.flatnonzero(chosen).tolist():
             if seeds[index] is not None:
                 self.generators[index] = np_random(seeds[index])[0]
         self._run(REST, chosen)

@@ -25,23 +25,11 @@ FCFS, TIMETABLE, PRIORITY, MOST_DELAYED, OVERTAKE = range(5)
 
 
 @kernel
-def route(observation: Any, slot: int) -> Any:
-    return observation[OWN_SIZE + slot * ROUTE_SIZE :]
-
-
-@kernel
-def rival(observation: Any, place: int) -> tuple[Any, Any]:
-    """A rival's own features, and those of the pair."""
-    start = FIRST_RIVAL + place * RIVAL_SIZE
-    return observation[start:], observation[start + SHARED_SIZE :]
-
-
-@kernel
 def first_come(observation: Any, mask: Any) -> int:
     """The booked route as soon as it is free; the best other one if waiting is pointless."""
     if mask[BOOKED]:
         return BOOKED
-    if mask[HOLD] and route(observation, 0)[Way.FREE_IN.value] <= BRIEF_MIN:
+    if mask[HOLD] and observation[OWN_SIZE + Way.FREE_IN.value] <= BRIEF_MIN:
         return HOLD
     for slot in range(NUM_ROUTES):
         if mask[1 + slot]:
@@ -57,7 +45,8 @@ def _yields(observation: Any, mask: Any, rank: int, lead: float, least_min: floa
     """
     action = first_come(observation, mask)
     for place in range(NUM_RIVALS):
-        other, pair = rival(observation, place)
+        other = observation[FIRST_RIVAL + place * RIVAL_SIZE :]
+        pair = other[SHARED_SIZE:]
         if pair[Pair.PRESENT.value] and other[rank] > observation[rank] + lead and pair[Pair.IMPOSED.value] > least_min:
             if pair[Pair.SERVED.value] and mask[HOLD] and not other[Own.OVERDUE.value]:
                 return HOLD
@@ -71,7 +60,7 @@ def _step_aside(observation: Any, mask: Any, action: int) -> int:
     """The route that delays others least, if it spares them more than the detour takes."""
     chosen, least_min = action, np.inf
     for slot in range(NUM_ROUTES):
-        way = route(observation, slot)
+        way = observation[OWN_SIZE + slot * ROUTE_SIZE :]
         lost_min = way[Way.IMPOSED.value] + way[Way.DETOUR.value] + way[Way.FOLLOWING.value]
         if mask[1 + slot] and lost_min < least_min:
             chosen, least_min = 1 + slot, lost_min
@@ -83,7 +72,7 @@ def _cheapest(observation: Any, mask: Any, caution: float, margin: float, foresi
     """The cheaper of going and waiting. A train's own loss counts `caution` times, and a change must save `margin`."""
     chosen, first, least = HOLD, -1, np.inf
     for slot in range(NUM_ROUTES):
-        way = route(observation, slot)
+        way = observation[OWN_SIZE + slot * ROUTE_SIZE :]
         cost = caution * way[Way.OWN_COST.value] + way[Way.IMPOSED_COST.value] + foresight * way[Way.LATER_COST.value]
         cost += margin * (slot > 0) + 0.1 * way[Way.DETOUR.value]
         if mask[1 + slot]:
@@ -96,7 +85,8 @@ def _cheapest(observation: Any, mask: Any, caution: float, margin: float, foresi
             chosen, least = 1 + slot if mask[1 + slot] else HOLD, cost
     if mask[HOLD] and chosen == 1 + first:
         for place in range(NUM_RIVALS):
-            other, pair = rival(observation, place)
+            other = observation[FIRST_RIVAL + place * RIVAL_SIZE :]
+            pair = other[SHARED_SIZE:]
             waiting = caution * (pair[Pair.WAIT_COST.value] + pair[Pair.QUEUE_COST.value]) + margin
             if pair[Pair.SERVED.value] and not other[Own.OVERDUE.value] and pair[Pair.IMPOSED_COST.value] > waiting:
                 return HOLD
