@@ -58,7 +58,7 @@ def _decode(chunks: Iterator[bytes], name: str) -> Iterator[str]:
             text = decoder.decode(chunk, not chunk) if decoder else chunk.decode("ascii")
         except UnicodeDecodeError as error:
             line = num_lines + error.object.count(b"\n", 0, error.start)
-            cause = f"the file starts as {error.encoding} text, but does not go on so"
+            cause = f"the file is {error.encoding} text, but this line holds a byte of another encoding"
             raise InputError(cause, source=name, line=line, remedy=_SAVE_AS_UTF8) from None
         if "\0" in text:
             raise InputError("this is not a text file", source=name, remedy="Check that this is the right file.")
@@ -79,6 +79,8 @@ def _encoding_of(data: bytes, name: str) -> str:
             return encoding
     if b"\0" in data or _reads_as(data, "utf-8"):
         return "utf-8" if _reads_as(data, "utf-8") else "latin-1"
+    if _mostly_utf8(data):
+        return "utf-8"  # Decoding then names the line of the stray byte.
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?:iso-8859|windows)-\d+)""", start, re.IGNORECASE)
     if declared and _reads_as(data, declared[1].decode()):
         return declared[1].decode()
@@ -93,6 +95,11 @@ def _reads_as(data: bytes, encoding: str) -> bool:
     except (UnicodeDecodeError, LookupError):
         return False
     return True
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    beyond_ascii = re.sub(r"[\x00-\x7f]+", "", data[: 2**20].decode(errors="replace"))
+    return 2 * beyond_ascii.count("\ufffd") < len(beyond_ascii)
 
 
 def _code_page_of(data: bytes, name: str) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import date
 
 from ditto_gym.errors import InputError
@@ -11,7 +12,7 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     """A finite number. With `decimal_comma`, ``1,234`` is a little over one; without, it is ambiguous."""
     if text.isascii() and text.replace(".", "", 1).isdigit() and len(text) < 30:
         return float(text)
-    digits = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3})", "", text).replace("\u2212", "-")
+    digits = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3})", "", unicodedata.normalize("NFKC", text)).replace("\u2212", "-")
     if "," in digits and "." in digits:
         digits = digits.replace("," if digits.rindex(",") < digits.rindex(".") else ".", "")
     elif not decimal_comma and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
@@ -28,7 +29,9 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
 
 def parse_date(text: str) -> date:
     """A date with the year first; any other order is ambiguous."""
-    if match := re.fullmatch(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[ T]00:00(?::00)?)?", text.strip()):
+    if match := re.fullmatch(
+        r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:\.0|[ T]00:00(?::00)?)?", text.strip()
+    ):
         try:
             return date(*(int(part) for part in match.groups() if part))
         except ValueError:

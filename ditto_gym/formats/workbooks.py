@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -53,7 +54,7 @@ def _text(value: Any) -> str:
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         return format_clock(value.total_seconds())
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    return unicodedata.normalize("NFC", str(int(value) if isinstance(value, float) and value.is_integer() else value))
 
 
 def _unreadable(source: Source, error: Exception) -> InputError:

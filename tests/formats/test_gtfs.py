@@ -155,6 +155,12 @@ def test_faulty_trips_are_skipped_with_a_reason(read):
         assert words in skipped.reason
 
 
+def test_rows_that_refer_to_nothing_are_reported(read):
+    tables = FEED | {"trips": FEED["trips"].replace("week,branch", "Week,branch")}
+    notes = read(tables | {"stop_times": FEED["stop_times"].replace("stopper", "Stopper", 1)}).assumptions
+    assert ("service_id, and are left out: Week" in notes[0], "out: Stopper" in notes[1]) == (True, True)
+
+
 def test_a_zip_may_hold_the_feed_in_a_folder(read, tmp_path):
     scenario = read(FEED).scenario
     archive = shutil.make_archive(tmp_path / "feed", "zip", tmp_path, "feed")

@@ -94,6 +94,11 @@ def test_other_code_pages_are_told_apart(write, page, name):
     assert name in scenario.plan.location
 
 
+def test_a_stray_byte_in_utf8_is_refused_at_its_line(write, refusal):
+    error = refusal(load_scenario, write(samples.SCENARIO.encode().replace("é".encode(), b"\xe9")))
+    assert (error.line, "another encoding" in error.cause) == (2, True)
+
+
 @pytest.mark.parametrize("text", ["20:05", "20:05:00", "2005", "20.05", "20h05", "8:05 PM", "8.05pm", " 20:05 "])
 def test_spellings_of_a_time(text):
     assert parse_time(text) == 72_300

@@ -55,10 +55,14 @@ def test_a_workbook_reads_as_its_csv(read, tmp_path):
     assert read((tmp_path / "book.xlsx").read_bytes()) == read(TIMETABLE)
 
 
+def test_a_platform_may_be_written_as_a_decimal(read):
+    assert read(TIMETABLE.replace("commuter,1", "commuter,1.0")) == read(TIMETABLE)
+
+
 @pytest.mark.parametrize(
     "text",
     [
-        "Station,Miles,Chains\nB,76,29\nA,0,\n",
+        "Station,Miles,Chains\nB,76,29\nA,0,\nTotal,76,29\n",
         "name,mileage\nA,0m 0ch\nB,76m 29ch\n",
         "station,miles\nA,0\nB,76.3625\n",
         "station,miles and chains\nA,0\nB,76.29\n",

@@ -1,14 +1,14 @@
 """The tables of a feed, and the trips in them that run on a day."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
 from ditto_gym.errors import InputError, suggest
-from ditto_gym.formats.importing import check_count
+from ditto_gym.formats.importing import check_count, listed
 from ditto_gym.formats.inference import MODES, Mode
 from ditto_gym.formats.text import Readable, Row, Source, members, read_lines, read_table
 
@@ -24,6 +24,8 @@ class Feed:
     def __init__(self, file: Readable) -> None:
         self.name = str(file)
         self.files: dict[str, Source] = {}
+        self.notes: list[str] = []
+        """Rows that were left out because they refer to nothing."""
         for member in members(file):
             table, _, ending = member.name.rpartition(".")
             if ending in ("txt", "csv") and self.files.setdefault(table, member) is not member and table == "trips":
@@ -34,6 +36,12 @@ class Feed:
 
     def rows(self, table: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Row]:
         return read_table(self.files[table], required, optional)
+
+    def note_strays(self, table: str, column: str, strays: Counter[str]) -> None:
+        if strays:
+            self.notes.append(
+                f"{strays.total()} rows of {table}.txt have an unknown {column}, and are left out: {listed(strays)}"
+            )
 
     def optional_rows(self, table: str, required: Sequence[str]) -> Iterator[Row]:
         """A table that may be absent or empty."""
@@ -65,17 +73,22 @@ class FeedTrip:
 def read_trips(feed: Feed, day: date, routes: Sequence[str], trams: bool) -> list[FeedTrip]:
     modes, services = _routes(feed, routes, trams), _services(feed, day)
     trips: dict[str, FeedTrip] = {}
+    known_trips, strays = set(), Counter[str]()
     for row in feed.rows("trips", ("route_id", "service_id", "trip_id"), ("trip_short_name", "shape_id")):
+        known_trips.add(row["trip_id"])
+        if row["route_id"] in modes and row["service_id"] not in services.known:
+            strays[row["service_id"]] += 1
         if row["route_id"] in modes and row["service_id"] in services.running:
             if (trip_id := row.text("trip_id")) in trips:
                 raise row.error(f"trip '{trip_id}' is given twice", "trip_id", "Keep one of the two.")
             trips[trip_id] = FeedTrip(trip_id, row["trip_short_name"], modes[row["route_id"]], row["shape_id"])
+    feed.note_strays("trips", "service_id", strays)
     if not trips:
         span = f"The calendar runs from {min(services.days)} to {max(services.days)}." if services.days else None
         raise InputError(f"no rail trip runs on {day}", source=feed.name, remedy=span or "The calendar is empty.")
     check_count(len(trips), feed.name)
     _add_frequencies(feed, trips)
-    _add_stop_times(feed, trips)
+    _add_stop_times(feed, trips, known_trips)
     return list(trips.values())
 
 
@@ -99,23 +112,27 @@ def _routes(feed: Feed, wanted: Sequence[str], trams: bool) -> dict[str, Mode]:
 
 class _Services(NamedTuple):
     running: set[str]
+    known: set[str]
     days: list[date]
 
 
 def _services(feed: Feed, day: date) -> _Services:
     running: set[str] = set()
+    known: set[str] = set()
     days: list[date] = []
     for row in feed.optional_rows("calendar", ("service_id", *WEEKDAYS, "start_date", "end_date")):
+        known.add(row["service_id"])
         days += row.day("start_date"), row.day("end_date")
         if _choice(row, WEEKDAYS[day.weekday()], (0, 1)) and days[-2] <= day <= days[-1]:
             running.add(row["service_id"])
     for row in feed.optional_rows("calendar_dates", ("service_id", "date", "exception_type")):
+        known.add(row["service_id"])
         added, on = _choice(row, "exception_type", (1, 2)) == 1, row.day("date")
         if on == day:
             (running.add if added else running.discard)(row["service_id"])
         if added:
             days = [min([on, *days]), max([on, *days])]
-    return _Services(running, days)
+    return _Services(running, known, days)
 
 
 def _choice(row: Row, column: str, choices: tuple[int, int]) -> float:
@@ -136,7 +153,8 @@ def _add_frequencies(feed: Feed, trips: dict[str, FeedTrip]) -> None:
             trip.starts_s += starts_s
 
 
-def _add_stop_times(feed: Feed, trips: dict[str, FeedTrip]) -> None:
+def _add_stop_times(feed: Feed, trips: dict[str, FeedTrip], known_trips: set[str]) -> None:
+    strays = Counter[str]()
     required = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
     for row in feed.rows("stop_times", required, ("pickup_type", "drop_off_type", "shape_dist_traveled")):
         if trip := trips.get(row["trip_id"]):
@@ -145,5 +163,8 @@ def _add_stop_times(feed: Feed, trips: dict[str, FeedTrip]) -> None:
             travelled = row.number("shape_dist_traveled") if row["shape_dist_traveled"] else math.nan
             sequence, stop_id = row.number("stop_sequence"), row.text("stop_id")
             trip.stop_times.append(StopTime(sequence, stop_id, times_s[0], times_s[-1], not passes, travelled))
+        elif row["trip_id"] not in known_trips:
+            strays[row["trip_id"]] += 1
+    feed.note_strays("stop_times", "trip_id", strays)
     for trip in trips.values():
         trip.stop_times.sort(key=lambda stop_time: stop_time.sequence)

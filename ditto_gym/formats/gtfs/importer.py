@@ -71,7 +71,9 @@ def read_gtfs(
         for mode in dict.fromkeys(trip.mode for trip in trips)
     ]
     scenario = _scenario(feed, day, trips, line_map, railway)
-    return Imported(scenario, {"stations": len(scenario.plan.locations)}, skipped, notes + railway.assumptions)
+    return Imported(
+        scenario, {"stations": len(scenario.plan.locations)}, skipped, feed.notes + notes + railway.assumptions
+    )
 
 
 def _names(trips: Sequence[FeedTrip]) -> list[str]:

@@ -32,6 +32,8 @@ def read_stations(file: Readable) -> tuple[dict[str, float], dict[str, str]]:
     found: dict[str, tuple[float, Row]] = {}
     for row in rows:
         name = row.text("station" if "station" in row else "name")
+        if name.casefold().rstrip(":") in ("total", "totals", "sum"):
+            continue
         if name in found:
             raise row.error(f"{name} is given twice", remedy="Keep one of the two.")
         found[name] = round(_km(row), 3), row

@@ -1,0 +1,110 @@
+"""Time and memory of the importers on generated files, at the usual size and at ten times that.
+
+Each import is a process of its own, and its time is CPU time, start-up included.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from common import print_table
+
+from ditto_gym.model.base import format_clock
+
+NUM_STOPS = 20
+EAST_COAST = ("HNTNGDN", "HOLME", "PBRO", "TALNGTN", "SOKEJN", "GTHM", "CLPLLP", "NEWANG", "NWRKFC", "RTFD")
+
+
+def cif(folder: Path, scale: int) -> list[str]:
+    """60 MB for each unit of scale. Every schedule runs on the day, and one in 200 over the network."""
+    elsewhere = [f"X{n:06}" for n in range(NUM_STOPS)]
+    with (folder / "day.cif").open("w") as stream:
+        for number in range(33_670 * scale):
+            places = [*elsewhere[:5], *EAST_COAST, *elsewhere[-5:]] if number % 200 == 0 else elsewhere
+            times = [format_clock(60 * ((number + 7 * n) % 1440)).replace(":", "") for n in range(NUM_STOPS)]
+            records = [f"BSN{number:06}2003012003311111111 PXX1A01{'':14}E  410 125{'':19}P", "BX"]
+            records.append(f"LO{places[0]:8}{times[0]}")
+            records += [f"LI{place:18}{time}" for place, time in zip(places[1:-1], times[1:-1], strict=True)]
+            records.append(f"LT{places[-1]:8}{times[-1]}")
+            stream.writelines(f"{record:80}\n" for record in records)
+    return ["import", "cif", str(folder / "day.cif"), "--network", "ecml", "--date", "2020-03-21"]
+
+
+def _calls(scale: int) -> str:
+    """1,000 trains of 20 stops for each unit of scale, on as many lines."""
+    return "".join(
+        f"{trip},{(clock := format_clock(80 * (trip % 1000) + 180 * n))},{clock},S{trip // 1000 * NUM_STOPS + n},{n}\n"
+        for trip in range(1000 * scale)
+        for n in range(NUM_STOPS)
+    )
+
+
+def gtfs(folder: Path, scale: int) -> list[str]:
+    stops = "".join(f"S{n},S{n},50,{0.04 * n + 1}\n" for n in range(NUM_STOPS * scale))
+    tables = {
+        "routes": "route_id,route_type\nR,2\n",
+        "calendar_dates": "service_id,date,exception_type\nS,20240501,1\n",
+        "trips": "route_id,service_id,trip_id\n" + "".join(f"R,S,{trip}\n" for trip in range(1000 * scale)),
+        "stops": "stop_id,stop_name,stop_lat,stop_lon\n" + stops,
+        "stop_times": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n" + _calls(scale),
+    }
+    for table, text in tables.items():
+        (folder / f"{table}.txt").write_text(text)
+    return ["import", "gtfs", str(folder), "--date", "2024-05-01"]
+
+
+def sheet(folder: Path, scale: int) -> list[str]:
+    (folder / "trains.csv").write_text("train,arrival,departure,location,order\n" + _calls(scale))
+    (folder / "km.csv").write_text("station,km\n" + "".join(f"S{n},{3 * n}\n" for n in range(NUM_STOPS * scale)))
+    return ["import", "csv", str(folder / "trains.csv"), "--stations", str(folder / "km.csv")]
+
+
+def delays(folder: Path, scale: int) -> list[str]:
+    """300,000 records for each unit of scale."""
+    minutes = np.random.default_rng(0).gamma(1.56, 3.67, 300_000 * scale).round()
+    with (folder / "delays.csv").open("w") as stream:
+        stream.write("EVENT_DATETIME,SECTION_CODE,EVENT_TYPE,REACT_REASON,PFPI_MINUTES\n")
+        stream.writelines(f"14-OCT-2018 07:54,45106,M,{'YA' * (n % 2)},{value}\n" for n, value in enumerate(minutes))
+    return ["import", "delays", str(folder / "delays.csv"), "--network", "ecml"]
+
+
+def scenario(folder: Path, scale: int) -> list[str]:
+    """Loading and saving the scenario file that the feed gives."""
+    _run([*gtfs(folder, scale), "--out", str(folder / "line.yaml")])
+    for table in folder.glob("*.txt"):
+        table.unlink()
+    return ["export", str(folder / "line.yaml")]
+
+
+def _run(words: list[str]) -> tuple[float, float]:
+    """CPU seconds, and peak megabytes."""
+    process = subprocess.Popen([Path(sys.executable).with_name("ditto-gym"), *words], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"ditto-gym {' '.join(words)} failed")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+def _measure(generate: Callable[[Path, int], list[str]], scale: int) -> tuple[float, float, float]:
+    with tempfile.TemporaryDirectory() as name:
+        words = generate(Path(name), scale)
+        size_mb = sum(path.stat().st_size for path in Path(name).iterdir()) / 1e6
+        return size_mb, *_run([*words, "--out", f"{name}/out.yaml"])
+
+
+def main() -> None:
+    rows = []
+    for generate in (cif, gtfs, sheet, delays, scenario):
+        if generate.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            usual, tenfold = _measure(generate, 1), _measure(generate, 10)
+            rows.append((generate.__name__, *(round(x, 1) for x in (*usual[:2], *tenfold, tenfold[1] / usual[1]))))
+    print_table(("input", "usual MB", "s", "tenfold MB", "s", "peak memory MB", "ratio of times"), rows)
+
+
+if __name__ == "__main__":
+    main()
