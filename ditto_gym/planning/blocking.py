@@ -1,0 +1,133 @@
+"""Blocking times: when each train keeps each piece of track from the others.
+
+At Level 2 a train blocks a section from when its route is set until its tail has cleared. At Level 3 trains that run
+the same way share plain line, and there a train blocks each spot from when its braking distance reaches it until its
+tail is the safety margin past.
+"""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ditto_gym.engine.locking import Use
+from ditto_gym.engine.recording import Recording
+from ditto_gym.interlocking.routes import control_table
+
+Records: TypeAlias = NDArray[Any]
+Indices: TypeAlias = NDArray[np.intp]
+
+BLOCK = np.dtype(
+    [
+        ("resource", np.int64),  # a section, or a spot on one, at one level
+        ("train", np.int32),
+        ("section", np.int32),
+        ("use", np.int8),  # as `Use`
+        ("start_s", np.float64),
+        ("end_s", np.float64),
+    ]
+)
+SPOT_SPACING_M = 100.0
+_SPOTS_PER_SECTION = 1 << 16
+
+
+def by_train(rows: Records, num_trains: int) -> list[Records]:
+    """The rows of each train, in their order."""
+    rows = rows[np.argsort(rows["train"], kind="stable")]
+    return np.split(rows, np.searchsorted(rows["train"], np.arange(1, num_trains)))
+
+
+def blocks_of(recording: Recording) -> Records:
+    """The blocking times of every train in a recording."""
+    num_trains = len(recording.scenario.timetable)
+    passages, samples = by_train(recording.passages, num_trains), by_train(recording.samples, num_trains)
+    overlaps = _overlaps_by_exit(recording)
+    parts = [np.empty(0, BLOCK)]
+    for train in range(num_trains):
+        if len(samples[train]):
+            parts.append(_section_blocks(passages[train], samples[train]))
+            parts.append(_spot_blocks(recording, train, passages[train], samples[train]))
+            parts += _overlap_blocks(overlaps, passages[train], samples[train])
+    blocks = np.concatenate(parts)
+    blocks["resource"] = 2 * blocks["resource"] + (recording.level == 3)
+    return blocks
+
+
+def rivals(blocks: Records, others: Records) -> tuple[Indices, Indices]:
+    """All pairs of a block and another that may not be held at once. `others` is sorted by resource."""
+    first, end = (np.searchsorted(others["resource"], blocks["resource"], side) for side in ("left", "right"))
+    mine, rank = _spread(end - first)
+    theirs = first[mine] + rank
+    keep = exclude(blocks["use"][mine], others["use"][theirs])
+    return mine[keep], theirs[keep]
+
+
+def exclude(uses: Records, others: Records) -> NDArray[np.bool_]:
+    return np.asarray((uses != others) | (uses == Use.ALONE))
+
+
+def by_resource(blocks: Records) -> Records:
+    """The blocks of each resource together, in order of time."""
+    return blocks[np.lexsort((blocks["start_s"], blocks["resource"]))]
+
+
+def _spread(counts: Indices) -> tuple[Indices, Indices]:
+    """For runs of the given lengths, which run each element is in, and its place there."""
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
+
+
+def _section_blocks(passages: Records, samples: Records) -> Records:
+    blocks = np.empty(len(passages), BLOCK)
+    blocks["resource"] = passages["section"].astype(np.int64) * _SPOTS_PER_SECTION
+    blocks["train"], blocks["section"] = passages["train"], passages["section"]
+    blocks["use"] = np.where(passages["shared"], Use.FORWARD + passages["enter_end"], Use.ALONE)
+    blocks["start_s"] = passages["lock_s"]
+    blocks["end_s"] = np.nan_to_num(passages["release_s"], nan=samples["time_s"][-1])
+    return blocks
+
+
+def _spot_blocks(recording: Recording, train: int, passages: Records, samples: Records) -> Records:
+    scenario, shared = recording.scenario, passages[passages["shared"]]
+    lengths_m = np.array([scenario.plan.sections[section].length_m for section in shared["section"]])
+    passage, spot = _spread(np.ceil(lengths_m / SPOT_SPACING_M).astype(np.intp))
+    spots_m = shared["start_m"][passage] + SPOT_SPACING_M * spot
+    behind_m = scenario.fleet[scenario.timetable[train].stock].length_m + scenario.signalling.margin_m
+
+    def first_at_s(reach_m: Records) -> Records:
+        found = np.searchsorted(np.maximum.accumulate(reach_m), spots_m)
+        return np.asarray(samples["time_s"][np.minimum(found, len(samples) - 1)])
+
+    blocks = _section_blocks(shared, samples)[passage]
+    blocks["resource"] += 1 + 2 * spot + shared["enter_end"][passage]
+    blocks["use"] = Use.ALONE
+    blocks["start_s"] = np.maximum(first_at_s(samples["distance_m"] + samples["needed_m"]), blocks["start_s"])
+    blocks["end_s"] = first_at_s(samples["distance_m"] - behind_m)
+    return blocks[blocks["start_s"] < blocks["end_s"]]
+
+
+def _overlaps_by_exit(recording: Recording) -> dict[tuple[int, int], set[int]]:
+    """The sections that are locked as an overlap beyond each end of a section. Level 3 has its margin instead."""
+    plan = recording.scenario.plan
+    number = {section.name: index for index, section in enumerate(plan.sections)}
+    overlaps: dict[tuple[int, int], set[int]] = {}
+    for route in control_table(plan, recording.scenario.routes) if recording.level == 2 else ():
+        name, _, joint = route.path[-1]
+        for section in route.overlap:
+            overlaps.setdefault((number[name], plan.section[name].ends.index(joint)), set()).add(number[section])
+    return overlaps
+
+
+def _overlap_blocks(
+    overlaps: dict[tuple[int, int], set[int]], passages: Records, samples: Records
+) -> Iterator[Records]:
+    """An overlap is held until the train has stopped at its signal, or has its next route."""
+    at_rest_s = samples["time_s"][samples["speed_mps"] == 0]
+    for index, passage in enumerate(passages[:-1] if overlaps else ()):
+        for section in overlaps.get((passage["section"], passage["leave_end"]), ()):
+            end_s = at_rest_s[at_rest_s >= passage["enter_s"]].min(initial=np.inf)
+            end_s = min(end_s, passages[index + 1]["lock_s"])
+            if end_s > passage["lock_s"]:
+                row = (section * _SPOTS_PER_SECTION, passage["train"], section, Use.ALONE, passage["lock_s"], end_s)
+                yield np.array([row], BLOCK)
