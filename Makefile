@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test lint benchmark speed install
 
 demo: install
 	$(BIN)/ditto-gym demo --out runs/demo
@@ -14,6 +14,23 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+benchmark: install runs/ecml-lns.yaml
+	$(BIN)/ditto-gym benchmark --config configs/benchmark.yaml --out runs/benchmark
+	$(BIN)/ditto-gym benchmark --config configs/benchmark-baselines.yaml --out runs/benchmark-baselines
+	$(BIN)/python benchmarks/publish.py
+
+runs/ecml-lns.yaml: | install
+	$(BIN)/ditto-gym timetable ecml --method lns --seconds 30 --out $@
+
+speed: install runs/peers/installed
+	$(BIN)/python benchmarks/speed.py --out runs/speed.md
+	$(BIN)/python benchmarks/publish.py
+
+runs/peers/installed: benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv runs/peers
+	runs/peers/bin/pip install --quiet -r $<
+	touch $@
 
 install: .venv/installed
 

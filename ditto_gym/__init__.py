@@ -7,21 +7,46 @@ from ditto_gym import registration as _registration  # noqa: F401
 
 if TYPE_CHECKING:
     from ditto_gym.errors import InputError
+    from ditto_gym.evaluation.benchmark import evaluate
+    from ditto_gym.evaluation.days import simulate
     from ditto_gym.evaluation.dispatchers import Dispatcher
+    from ditto_gym.evaluation.results import load_results
+    from ditto_gym.evaluation.statistics import service_statistics
     from ditto_gym.evaluation.verification import verify
     from ditto_gym.formats.scenario_file import save_scenario
     from ditto_gym.model import Scenario
     from ditto_gym.scenarios import load_scenario
+    from ditto_gym.views.replay import write_replay
+    from ditto_gym.views.report import write_report
 
-__all__ = ["Dispatcher", "InputError", "Scenario", "load_scenario", "save_scenario", "verify"]
+__all__ = [
+    "Dispatcher",
+    "InputError",
+    "Scenario",
+    "evaluate",
+    "load_results",
+    "load_scenario",
+    "save_scenario",
+    "service_statistics",
+    "simulate",
+    "verify",
+    "write_replay",
+    "write_report",
+]
 
 _HOMES = {
     "Dispatcher": "evaluation.dispatchers",
     "InputError": "errors",
     "Scenario": "model",
+    "evaluate": "evaluation.benchmark",
+    "load_results": "evaluation.results",
     "load_scenario": "scenarios",
     "save_scenario": "formats.scenario_file",
+    "service_statistics": "evaluation.statistics",
+    "simulate": "evaluation.days",
     "verify": "evaluation.verification",
+    "write_replay": "views.replay",
+    "write_report": "views.report",
 }
 
 

@@ -2,23 +2,27 @@
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from ditto_gym.engine.batch import Batch
 from ditto_gym.engine.simulation import Simulation
-from ditto_gym.envs.decisions import DecisionEnv
+from ditto_gym.envs.decisions import DecisionEnv, Observation
 from ditto_gym.envs.vector import DecisionVectorEnv
 from ditto_gym.errors import InputError, suggest
 from ditto_gym.model import Scenario
 from ditto_gym.scenarios import load_scenario
 
+if TYPE_CHECKING:
+    from ditto_gym.rendering.frames import Renderer
+
+Info: TypeAlias = dict[str, Any]
 ScenarioLike: TypeAlias = str | PathLike[str] | Scenario
 
 
 class DispatchEnv(DecisionEnv[Simulation]):
     """Dispatch the trains of one scenario. docs/environments.md gives the observation, actions and reward."""
 
-    metadata = {"render_modes": [], "render_fps": 10}
+    metadata = {"render_modes": ["rgb_array", "ansi", "human"], "render_fps": 10}
 
     def __init__(
         self,
@@ -37,6 +41,32 @@ class DispatchEnv(DecisionEnv[Simulation]):
         self.scenario, self.level, self.render_mode = load_scenario(scenario), level, render_mode
         options: dict[str, Any] = {"delays": delays, "deadlock_guard": deadlock_guard, "allow_unsafe": allow_unsafe}
         super().__init__(Simulation(self.scenario, level, driver=driver, **options))
+        self._renderer: Renderer | None = None
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, Info]:
+        outcome = super().reset(seed=seed, options=options)
+        if self.render_mode == "human":
+            self.render()
+        return outcome
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
+        outcome = DecisionEnv.step(self, action)
+        if self.render_mode == "human":
+            self.render()
+        return outcome
+
+    def render(self) -> Any:
+        """The track schematic, with trains, set routes and authorities."""
+        if self.render_mode is None:
+            return None
+        from ditto_gym.rendering.frames import Renderer
+
+        self._renderer = self._renderer or Renderer(self.scenario.plan, self.render_mode)
+        return self._renderer.render(self.simulation.recording())
+
+    def close(self) -> None:
+        if self._renderer:
+            self._renderer.close()
 
 
 class DispatchVectorEnv(DecisionVectorEnv):

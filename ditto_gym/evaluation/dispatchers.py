@@ -29,7 +29,7 @@ class Dispatcher(Protocol):
     """
 
     def act(self, observation: NDArray[np.float32], mask: NDArray[np.bool_], /) -> int:
-        """An action that the mask allows. Any other is replaced by the default action, and counted."""
+        """An action that the mask allows. A masked one is replaced by the default action, and counted."""
         ...
 
 

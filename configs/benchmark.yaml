@@ -1,0 +1,22 @@
+# The headline benchmark. `make benchmark` runs it, and puts its table and picture in the README.
+format: 1
+title: The suite
+scenarios: [ecml, grantham, single-track, four-stations-loops]
+levels: [2, 3]
+disturbances: [light, usual, severe]
+episodes: 100
+seed: 1000000
+dispatchers:
+  - random
+  - fcfs
+  - timetable
+  - priority
+  - most-delayed
+  - overtake
+  - cui
+  - agent
+  - {name: agent-search, episodes: 10, disturbances: [usual]}
+  - {name: rollout, episodes: 10, disturbances: [usual]}
+  - {name: lns, episodes: 10, disturbances: [usual]}
+against: [random, fcfs, timetable, priority, most-delayed, overtake, cui]
+pairs: [[agent, fcfs], [agent, lns], [agent-search, lns]]

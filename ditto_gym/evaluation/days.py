@@ -1,0 +1,75 @@
+"""One day in full: running it, and its tables."""
+
+from collections.abc import Iterator
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ditto_gym.engine.recording import Recording
+from ditto_gym.evaluation.audit import Auditor
+from ditto_gym.evaluation.dispatchers import DispatcherLike, find_dispatcher
+from ditto_gym.evaluation.episodes import Day, blaming_dispatcher, play
+from ditto_gym.evaluation.plans import plan_benchmark
+from ditto_gym.evaluation.settings import Setting, Severity
+from ditto_gym.model import Scenario
+from ditto_gym.scenarios import load_scenario
+
+
+def simulate(
+    scenario: str | PathLike[str] | Scenario,
+    dispatcher: DispatcherLike = "fcfs",
+    *,
+    level: int = 2,
+    seed: int = 0,
+    disturbances: Severity = "usual",
+    driver: str | None = None,
+) -> Day:
+    """Play and audit one day. The result has `metrics`, `violations` and the `recording`."""
+    return next(simulate_days(load_scenario(scenario), dispatcher, level, range(seed, seed + 1), disturbances, driver))
+
+
+def simulate_days(
+    scenario: Scenario, dispatcher: DispatcherLike, level: int, seeds: range, severity: Severity, driver: str | None
+) -> Iterator[Day]:
+    plan = plan_benchmark(
+        scenarios=[scenario], dispatchers=[dispatcher], levels=[level], disturbances=[severity], seed=seeds[0]
+    )
+    make = find_dispatcher(dispatcher)
+    env = Setting(scenario=scenario.name, level=plan.levels[0], disturbances=severity, driver=driver).make_env(scenario)
+    with blaming_dispatcher(seeds[0]):
+        made = make()
+    auditor = Auditor(scenario)
+    for seed in seeds:
+        yield play(env, made, seed, auditor)
+
+
+def events_table(recording: Recording) -> pd.DataFrame:
+    """Each call of each train. A passing time is both arrival and departure."""
+    events, trains = recording.events, recording.scenario.timetable
+    times = ("scheduled_arrival_s", "arrival_s", "scheduled_departure_s", "departure_s")
+    table = _named(recording, events, "train", *times)
+    table.insert(1, "location", [trains[train].calls[call].at for train, call in events[["train", "call"]].tolist()])
+    return table
+
+
+def occupancy_table(recording: Recording) -> pd.DataFrame:
+    """When each train's head entered, and its tail left, each section."""
+    passages = recording.passages[np.isfinite(recording.passages["enter_s"])]
+    passages = passages[np.argsort(passages["train"], kind="stable")]
+    return _named(recording, passages, "train", "section", "enter_s", "leave_s")
+
+
+def trajectories_table(recording: Recording) -> pd.DataFrame:
+    fields = ("time_s", "train", "section", "offset_m", "distance_m", "speed_mps", "authority_m")
+    return _named(recording, recording.samples, *fields)
+
+
+def _named(recording: Recording, records: Any, *fields: str) -> pd.DataFrame:
+    scenario = recording.scenario
+    table = pd.DataFrame({field: records[field] for field in fields})
+    for field, things in (("train", scenario.timetable), ("section", scenario.plan.sections)):
+        if field in fields:
+            table[field] = np.array([thing.name for thing in things], object)[records[field]]
+    return table

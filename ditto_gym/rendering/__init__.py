@@ -1,0 +1,1 @@
+"""The track schematic, with trains, set routes and authorities, as the environments and the replay draw it."""
