@@ -8,7 +8,7 @@ import numpy as np
 
 from ditto_gym.engine.authority import give_authority
 from ditto_gym.engine.calls import end_stop
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.decisions import add_request, serve_requests
 from ditto_gym.engine.disturbances import update_closures, update_faults
 from ditto_gym.engine.railway import DWELLING, ENTERING, GONE, HORIZON_S, NEVER, OUTSIDE, RUNNING, Railway
@@ -81,7 +81,7 @@ def _skip_quiet_seconds(rail: Railway, wake_s: int) -> None:
         day.stirred_s = day.now_s
 
 
-@kernel
+@linked_kernel
 def close_second(rail: Railway, until_s: int) -> None:
     """Trains move. Quiet seconds that follow are passed over, up to `until_s`."""
     day, kept, wake_s = rail.day, 0, until_s
@@ -112,7 +112,7 @@ def close_second(rail: Railway, until_s: int) -> None:
         _skip_quiet_seconds(rail, wake_s)
 
 
-@kernel
+@linked_kernel
 def run_until(rail: Railway, until_s: int) -> None:
     """Run to the next decision, to the end of the day or to a time, whichever comes first."""
     day = rail.day

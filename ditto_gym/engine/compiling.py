@@ -5,15 +5,20 @@ import inspect
 import os
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_type_hints
 
+import llvmlite.binding as llvm
 import numba
-from numba.core import config, types
+from numba.core import cgutils, config, imputils, types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.dispatcher import Dispatcher
+from numba.core.typing import templates
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_unlinked: dict[Any, tuple[str, Any, tuple[Any, ...]]] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -29,6 +34,56 @@ def allocating_kernel(function: Function) -> Function:
 def parallel_kernel(function: Function) -> Function:
     """Compile a function whose `prange` loop runs on threads."""
     return _compiled(function, parallel=True)
+
+
+def linked_kernel(function: Function) -> Function:
+    """Compile a large kernel once, for the types in its annotations. Other kernels call it by its address.
+
+    numba copies every callee into its caller and optimises it again, which takes seconds for each caller of the engine.
+    """
+    dispatcher: Any = kernel(function)
+    hints = get_type_hints(function)
+    result = _numba_type(hints.pop("return"))
+    arguments = tuple(map(_numba_type, hints.values()))
+    symbol = f"{function.__module__}.{function.__name__}"
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention = context.call_conv
+        callee = cgutils.get_or_insert_function(builder.module, convention.get_function_type(result, arguments), symbol)
+        return convention.call_function(builder, callee, result, arguments, values)[1]
+
+    @wraps(function)
+    def call(*values: Any) -> Any:
+        return dispatcher(*values)
+
+    if getattr(config, "DISABLE_JIT", False):
+        return function
+    _unlinked[call] = (symbol, dispatcher, arguments)
+    template = templates.make_concrete_template(symbol, call, [result(*arguments)])
+    templates.infer_global(call, types.Function(template))
+    imputils.lower_builtin(call, *[types.Any] * len(arguments))(lower)
+    return cast(Function, call)
+
+
+def _numba_type(hint: Any) -> Any:
+    plain = {int: types.int64, float: types.float64, bool: types.boolean, type(None): types.none}
+    return plain[hint] if hint in plain else hint._numba_type_
+
+
+def _link_callees(caller: Any, seen: set[Any]) -> None:
+    """Make known the address of each linked kernel that a function can reach. Cached code needs them too."""
+    names = caller.__code__.co_names
+    for value in [caller.__globals__.get(name) for name in names]:
+        for callee in [vars(value).get(name) for name in names] if inspect.ismodule(value) else [value]:
+            if inspect.isfunction(callee) and callee in _unlinked:
+                symbol, dispatcher, arguments = _unlinked[callee]
+                dispatcher.compile(arguments)
+                compiled = dispatcher.overloads[arguments]
+                llvm.add_symbol(symbol, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+                del _unlinked[callee]
+            elif isinstance(callee, Dispatcher) and callee not in seen:
+                seen.add(callee)
+                _link_callees(callee.py_func, seen)
 
 
 @cache
@@ -71,6 +126,14 @@ def _compiled(function: Function, **options: bool) -> Function:
     # Left alone, numba compiles a callee again for each constant and each width of integer that it is called with.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(_widest, args)), kws)
+    compile_for = dispatcher.compile
+
+    def link_and_compile(signature: Any) -> Any:
+        with global_compiler_lock:
+            _link_callees(function, set())
+            return compile_for(signature)
+
+    dispatcher.compile = link_and_compile
     return cast(Function, dispatcher)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.features import BOOKED, BRIEF_MIN, HOLD, NUM_ACTIONS, NUM_ROUTES
 from ditto_gym.engine.forecast import booked_successor, has_choice
 from ditto_gym.engine.guard import try_move
@@ -136,7 +136,7 @@ def _serve(rail: Railway, number: int) -> bool:
     return _try_step(rail, number, step)
 
 
-@kernel
+@linked_kernel
 def serve_requests(rail: Railway) -> None:
     """Go on through this second's requests, until one needs a decision or all have been seen."""
     day = rail.day
@@ -155,7 +155,7 @@ def default_action(mask: Any) -> int:
     return BOOKED
 
 
-@kernel
+@linked_kernel
 def decide(rail: Railway, action: int) -> None:
     """Answer the open decision. An action that is masked is replaced, and counted."""
     day, number = rail.day, rail.day.deciding

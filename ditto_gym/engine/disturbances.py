@@ -3,7 +3,7 @@
 import numpy as np
 
 from ditto_gym.engine.chance import duration_s, open_stream, uniform
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.motion import snapped
 from ditto_gym.engine.railway import (
     BLOCKAGE,
@@ -60,7 +60,7 @@ def _draw_closure(rail: Railway, index: int, wanted: bool, scripted: bool) -> No
         closure.section, closure.start_s, closure.end_s = 0, NEVER, NEVER
 
 
-@kernel
+@linked_kernel
 def draw_day(rail: Railway) -> None:
     wanted = rail.day.delays
     for number in range(len(rail.services)):
@@ -163,7 +163,7 @@ def _forget_faults(rail: Railway, number: int, redraw: bool) -> None:
     train.mark_m = min(train.mark_m, train.fault_m)
 
 
-@kernel
+@linked_kernel
 def forget_unseen(rail: Railway, seed: int, redraw: bool) -> None:
     """Make this the day that a control centre might expect: what has not shown is removed, or else drawn afresh, and
     what has shown lasts a usual time. Afterwards nothing that follows depends on what was hidden."""

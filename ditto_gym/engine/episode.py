@@ -4,7 +4,7 @@ import numpy as np
 
 from ditto_gym.engine.calls import cost_so_far
 from ditto_gym.engine.clock import run_until
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.decisions import decide
 from ditto_gym.engine.disturbances import draw_day, update_closures, update_faults
 from ditto_gym.engine.features import BOOKED, NUM_ACTIONS
@@ -113,7 +113,7 @@ def cost_alone(rail: Railway) -> None:
         cost = rail.services[number].alone_cost
         if _is_disturbed(rail, number):
             start_alone(rail, number)
-            advance(rail, NEVER)
+            run_until(rail, NEVER)
             cost = cost_so_far(rail, number)
         rail.trains[number].alone_cost = cost
         rail.day.alone_cost += cost
@@ -155,22 +155,19 @@ def close_if_done(rail: Railway) -> None:
             rail.mask[action] = action == BOOKED
 
 
-@kernel
+@linked_kernel
 def reset(rail: Railway, seed: int, delays: bool, guarded: bool) -> None:
     """Run a new day to its first decision. If it has none it is over, and one step collects the reward."""
     draw(rail, seed, delays, guarded, False)
     cost_alone(rail)
     start_day(rail)
-    advance(rail, NEVER)
+    run_until(rail, NEVER)
     close_if_done(rail)
 
 
-@kernel
+@linked_kernel
 def step(rail: Railway, action: int) -> float:
-    answer(rail, action)
-    advance(rail, NEVER)
+    decide(rail, action)
+    run_until(rail, NEVER)
     close_if_done(rail)
     return take_reward(rail)
-
-
-advance, answer = run_until, decide

@@ -139,7 +139,7 @@ def trace_trail(rail: Railway, number: int, pace: Record, first_row: int) -> int
         _cover(rail, number, pace, lock.piece, lock.end_m - from_m, call_m, row)
         if count < train.head:
             row.clear_s = pace.time_s + _clearing_s(max(lock.end_m + length_m - train.head_m, 0.0), pace.speed_mps)
-        row.need_s, row.locked, row.first, row.avoidable = rail.day.now_s, True, False, False
+        row.need_s, row.locked, row.first = rail.day.now_s, True, False
         end_row = min(end_row + 1, first_row + ROWS)
     return end_row
 
@@ -157,7 +157,7 @@ def trace_step(rail: Railway, number: int, pace: Record, index: int, row_index: 
         if visit < step.end_visit and rail.visits[visit].piece == k:
             call_m, visit = rail.visits[visit].at_m - from_m, visit + 1
         _cover(rail, number, pace, k, piece.end_m - from_m, call_m, row)
-        row.need_s, row.locked, row.first, row.avoidable = need_s, False, False, step.avoidable
+        row.need_s, row.locked, row.first = need_s, False, False
         row_index = min(row_index + 1, row_limit)
     return row_index
 

@@ -3,13 +3,13 @@
 It keeps a witness, an order of moves that is known to clear the network, so some move is always allowed.
 """
 
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.guard_moves import add_holds, can_move, is_last, move, take_back
 from ditto_gym.engine.guard_search import park, search
 from ditto_gym.engine.guard_tables import Guard
 
 
-@kernel
+@linked_kernel
 def reset_guard(guard: Guard) -> bool:
     """Put each train at its first step. False if trains hold resources there and no witness is found."""
     for k in range(len(guard.memory)):
@@ -70,7 +70,7 @@ def _keep_witness(guard: Guard, start: int) -> None:
         guard.witness[k] = guard.log[start + k]
 
 
-@kernel
+@linked_kernel
 def try_move(guard: Guard, train: int, target: int, keep: bool) -> bool:
     """Is it safe for the train to take this successor of its step? If so, and with `keep`, it takes it."""
     if not can_move(guard, train, target):

@@ -46,7 +46,7 @@ TALLY = record(
     witness_length=int,
     moves_made=int,
 )
-WORK = record(log_length=int, stamp=int)
+WORK = record(log_length=int, stamp=int, barred=int)
 MARK = record(urged=bool, lifted=bool)
 FRAME = record(log_length=int, sole_train=int, place=int, choice=int)
 SEEN = record(stamp=int, key=np.uint64)

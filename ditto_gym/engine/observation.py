@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.features import (
     BOUND,
     FIRST_RIVAL,
@@ -99,7 +99,7 @@ def clear_observation(rail: Railway) -> None:
         rail.observation[index] = 0
 
 
-@kernel
+@linked_kernel
 def observe(rail: Railway, number: int) -> None:
     train, out = rail.trains[number], rail.observation
     clear_observation(rail)

@@ -2,7 +2,7 @@
 
 from ditto_gym.engine.bundles import Record
 from ditto_gym.engine.calls import cost_of_arrival, cost_so_far, set_projected_cost
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.forecast import ROWS, restart_s, trace_trail
 from ditto_gym.engine.railway import GONE, OUTSIDE, Railway
 
@@ -53,7 +53,7 @@ def cost_of_delay(rail: Railway, number: int, first_call: int, delay_s: float) -
     return cost
 
 
-@kernel
+@linked_kernel
 def project(rail: Railway, number: int) -> None:
     train, end_call = rail.trains[number], rail.services[number].end_call
     if train.phase == GONE:

@@ -41,7 +41,6 @@ STEP = record(  # numbered as the guard's steps
     head_m=float,  # where an entry or a reversal puts the head
     stop_m=float,  # where the authority ends
     contested=bool,  # trains come onto its track from elsewhere too
-    avoidable=bool,  # the train has a way that misses it
 )
 TIMING = record(  # of a step, for a train that runs freely and then on by its booked route; without dwells
     run_s=float, end_mps=float, to_call_s=float, to_go_s=float,
@@ -95,6 +94,7 @@ TRAIN = record(
     routed_call=int,  # the first for which no route is set
     entered_s=int, ready_s=int, radio_s=int,
     speed_factor=float, traction_factor=float, fault_m=float, fault_s=int,
+    stood_s=int,  # when it last came to rest
     halted_s=int,  # when a fault began to stop it
     demand=float,  # for a train that is steered from outside
     requesting=bool, holding=bool, requested_s=int, held_from_s=int, held_s=int,
@@ -121,9 +121,9 @@ PACE = record(  # how far a forecast has come
 BLOCKING = record(  # a forecast of one train on one section
     need_s=float,  # when it wants the section to itself
     follow_s=float,  # when it wants the tail of a train that it follows out of it
-    clear_s=float, section=np.int32, call=np.int32, forward=bool, shared=bool, locked=bool, first=bool, avoidable=bool,
+    clear_s=float, section=np.int32, call=np.int32, forward=bool, shared=bool, locked=bool, first=bool,
 )
-MARK = record(stamp=int, options=int, own=bool)
+MARK = record(stamp=int, options=int)
 REACH = record(stamp=int, least_s=float, most_s=float)
 RIVAL = record(
     train=int, call=int, own_call=int, rank=float, due_in_s=float, imposed_s=float, wait_s=float, imposed_cost=float,

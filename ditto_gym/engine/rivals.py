@@ -8,9 +8,10 @@ must be put back if the other goes first.
 import numpy as np
 
 from ditto_gym.engine.bundles import Record
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.features import NUM_RIVALS, NUM_ROUTES
 from ditto_gym.engine.forecast import ROWS, booked_successor, has_choice, restart_s, trace_step, trace_trail
+from ditto_gym.engine.obstruction import add_wait, bar_track, can_get_by, is_barred
 from ditto_gym.engine.projection import FIRST_FREE_ROW, arrival_s, cost_of_delay, note_due
 from ditto_gym.engine.railway import GONE, HORIZON_S, OUTSIDE, Railway
 from ditto_gym.engine.trails import lock_of
@@ -22,14 +23,13 @@ UNKNOWN_S = 1200.0
 """The wait for a route that nothing is known to free."""
 _LEAST_ZONE_M = 2500.0
 _NEAR_S = 60.0
-_WAITING_S = 45.0
 
 
 @kernel
 def _mark(rail: Railway, section: int) -> Record:
     mark = rail.marks[section]
     if mark.stamp != rail.work.stamp:
-        mark.stamp, mark.options, mark.own = rail.work.stamp, 0, False
+        mark.stamp, mark.options = rail.work.stamp, 0
     return mark
 
 
@@ -93,19 +93,24 @@ def _may_meet(rail: Railway, other: int) -> bool:
 
 
 @kernel
-def _trace_rival(rail: Railway, other: int) -> int:
-    train, pace, reach = rail.trains[other], rail.paces[1], rail.reaches[rail.services[other].pattern]
+def _trace_rival(rail: Railway, number: int, run: Record) -> int:
+    """Forecast another train through the zone, and find whether it needs the track on which this one would stand."""
+    other, pace, guard = run.train, rail.paces[1], rail.guard
+    reach, step = rail.reaches[rail.services[other].pattern], rail.trains[other].step
     end = trace_trail(rail, other, pace, RIVAL_ROW)
     note_due(rail, other, pace)
-    if train.requesting and train.speed_mps == 0:
-        pace.time_s += _WAITING_S * (train.holding or train.free_seen == 0)
-    step, chosen = train.step, False
+    add_wait(rail, other, pace, RIVAL_ROW, end)
+    queue, barred, met = guard.steps[step].queue, -1, False
+    run.behind = run.trapped = queue >= 0 and queue == guard.steps[rail.trains[number].step].queue
     while rail.timings[step].to_go_s >= reach.least_s - 30 and booked_successor(rail, step) >= 0 and end < OPTION_ROW:
-        chosen |= has_choice(rail, step)
         step, start = booked_successor(rail, step), end
         end = trace_step(rail, other, pace, step, end, OPTION_ROW)
+        if is_barred(guard, step):
+            barred, run.behind = step, run.behind or not met
         for index in range(start, end):
-            rail.blockings[index].avoidable &= chosen
+            met |= _mark(rail, rail.blockings[index].section).options != 0
+    run.can_divert = barred >= 0 and not run.trapped and can_get_by(rail, other, rail.timings[barred].to_go_s)
+    run.trapped |= barred >= 0 and not run.can_divert
     return end
 
 
@@ -114,7 +119,7 @@ def _add_row(rail: Railway, run: Record, own: Record, theirs: Record) -> None:
     same_way = own.forward == theirs.forward
     following = same_way and own.shared and theirs.shared
     if run.call < 0:
-        run.call, run.own_call, run.opposing, run.can_divert = theirs.call, own.call, False, theirs.avoidable
+        run.call, run.own_call, run.opposing = theirs.call, own.call, False
         run.due_in_s, run.here, run.locked = theirs.need_s - own.need_s, False, False
         run.imposed_s = run.wait_s = run.free_s = -np.inf
     run.imposed_s = max(run.imposed_s, own.clear_s - (theirs.follow_s if following else theirs.need_s))
@@ -180,14 +185,11 @@ def _settle(rail: Railway, number: int, slot: int, run: Record, listed: bool) ->
 
 @kernel
 def _weigh(rail: Railway, number: int, other: int, listed_slot: int) -> None:
-    end, run, touched = _trace_rival(rail, other), rail.rivals[NUM_RIVALS + 1], 0
-    run.train, run.behind, run.trapped, run.call = other, False, False, -1
+    run, touched = rail.rivals[NUM_RIVALS + 1], 0
+    run.train, run.call = other, -1
+    end = _trace_rival(rail, number, run)
     for index in range(RIVAL_ROW, end):
-        mark = _mark(rail, rail.blockings[index].section)
-        run.behind |= mark.own and touched == 0
-        run.trapped |= mark.own and not rail.blockings[index].avoidable and not rail.blockings[index].locked
-        run.trapped |= mark.own and rail.blockings[index].locked and _is_queued_behind(rail, number, other)
-        touched |= mark.options
+        touched |= _mark(rail, rail.blockings[index].section).options
     for slot in range(NUM_ROUTES):
         if not touched >> slot & 1:
             continue
@@ -203,13 +205,7 @@ def _weigh(rail: Railway, number: int, other: int, listed_slot: int) -> None:
             _settle(rail, number, slot, run, slot == listed_slot)
 
 
-@kernel
-def _is_queued_behind(rail: Railway, number: int, other: int) -> bool:
-    """Only the first train of a queue decides, so any other in it is behind."""
-    return bool(rail.guard.steps[rail.trains[other].step].queue == rail.guard.steps[rail.trains[number].step].queue)
-
-
-@kernel
+@linked_kernel
 def weigh_options(rail: Railway, number: int, listed_slot: int) -> None:
     """Fill in the costs of the options, and list the rivals for one of them."""
     train, work = rail.trains[number], rail.work
@@ -217,8 +213,7 @@ def weigh_options(rail: Railway, number: int, listed_slot: int) -> None:
     work.num_rivals = work.owed = work.served = 0
     trace_trail(rail, number, rail.paces[0], RIVAL_ROW)
     note_due(rail, number, rail.paces[0])
-    if train.phase != OUTSIDE:
-        _mark(rail, rail.pieces[lock_of(rail, number, train.end - 1).piece].section).own = True
+    bar_track(rail.guard, train.step)
     for slot in range(NUM_ROUTES):
         option = rail.options[slot]
         if option.step >= 0:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ditto_gym.engine.authority import admit, tail_in_way_m
 from ditto_gym.engine.calls import begin_stop, end_stop, leave
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.locking import can_set, release_overlap, set_route
 from ditto_gym.engine.motion import braking_worth, stopping_m
 from ditto_gym.engine.railway import ENTERING, ENTRY, EXIT, OUTSIDE, ROUTE, Railway
@@ -99,7 +99,7 @@ def _book_calls(rail: Railway, number: int, index: int, origin_m: float) -> None
         train.routed_call += 1
 
 
-@kernel
+@linked_kernel
 def take_step(rail: Railway, number: int, index: int) -> None:
     """Give the train a step that is settable."""
     day, train, step = rail.day, rail.trains[number], rail.steps[index]

@@ -1,7 +1,7 @@
 """One second in the life of a train: it moves, passes joints and timing points, and stops."""
 
 from ditto_gym.engine.calls import begin_stop, leave, note_arrival
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.disturbances import update_faults
 from ditto_gym.engine.drivers import FLAT_OUT, wanted_speed
 from ditto_gym.engine.locking import release_overlap
@@ -82,7 +82,7 @@ def _steady_seconds(rail: Railway, number: int) -> int:
     return int(max(min(until_m - train.head_m, spare_m / rail.services[number].best_worth), 0.0) / train.speed_mps)
 
 
-@kernel
+@linked_kernel
 def run_train(rail: Railway, number: int) -> None:
     day, train = rail.day, rail.trains[number]
     if train.phase == OUTSIDE:
@@ -98,6 +98,8 @@ def run_train(rail: Railway, number: int) -> None:
     train.head_m += moved_m
     train.room_m -= rail.services[number].best_worth * moved_m
     train.speed_mps = next_mps
+    if speed_mps > 0:
+        train.stood_s = day.now_s + 1
     steady = next_mps == speed_mps and moved_m == speed_mps
     if train.head_m > train.mark_m:
         _pass_marks(rail, number, moved_m)

@@ -80,7 +80,6 @@ class Step:
     stretch: Stretch | None
     guard: GuardStep
     under: tuple[Under, ...] = ()
-    avoidable: bool = False
 
     @property
     def kind(self) -> LegKind:
@@ -134,8 +133,7 @@ class StepBuilder:
                     after = self._step(tuple(legs[n] for n in chain), step, length_m)
                     key = (after.legs, after.under, () if after.under else tuple(after.guard.needs))
                     after = found[chain[-1]].setdefault(key, after)
-                    after.avoidable = refuges[chain[-1]]
-                    after.guard.refuge = after.avoidable or after.guard.haven
+                    after.guard.refuge = refuges[chain[-1]] or after.guard.haven
                     links.append((step, after))
         steps = [step for group in found for step in group.values()]
         number = {id(step): index for index, step in enumerate(steps)}

@@ -100,7 +100,7 @@ class TrackTables:
         for pattern, train in enumerate(self._examples):
             booked = {v.call: v.track for leg in self.itineraries[pattern].booked for v in leg.visits}
             for step in self.steps[self.starts[pattern] : self.starts[pattern + 1]]:
-                row: dict[str, Any] = {"kind": step.kind, "avoidable": step.avoidable}
+                row: dict[str, Any] = {"kind": step.kind}
                 steps.append(row)
                 if (stretch := step.stretch) is None:
                     continue
