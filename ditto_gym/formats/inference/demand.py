@@ -36,7 +36,7 @@ class Demand:
     """SL for a trip that is overtaken on a link, and FL for the one that overtakes."""
     reversals: set[str] = field(default_factory=set)
     junctions: set[str] = field(default_factory=set)
-    """Stations at which two links leave the same end."""
+    """Stations at which one chain meets another."""
     down: dict[tuple[int, int], bool] = field(default_factory=dict)
     """Whether a trip is a down train at a stop."""
     berth: dict[tuple[int, int], int] = field(default_factory=dict)
@@ -45,8 +45,7 @@ class Demand:
 
 
 def demand_of(trips: Sequence[Trip], line_map: LineMap, chains: Chains) -> Demand:
-    ends = Counter((at, side) for (at, _), side in line_map.side.items())
-    demand = Demand(junctions={at for (at, _), num_links in ends.items() if num_links > 1})
+    demand = Demand(junctions={at for chain in chains.chains for at in set(chain.stations) - set(chain.own)})
     runs = [_presences(number, trip, line_map) for number, trip in enumerate(trips)]
     _find_overtakings(demand, runs)
     queues: dict[tuple[str, bool], list[Presence]] = defaultdict(list)

@@ -95,7 +95,7 @@ def _times(row: Row, entry: Entry) -> dict[str, int]:
 
 def _others(row: Row) -> dict[str, Any]:
     others: dict[str, Any] = {column: row[column] for column in ("platform", "line") if given(row, column)}
-    if number := re.fullmatch(r"(\d+)(?:[.,]0+(?:[eE]\+?0+)?)?", others.get("platform", "")):
+    if number := re.fullmatch(r"(\d+)(?:[.,]0+)?(?:[eE]\+0+)?", others.get("platform", "")):
         others["platform"] = unicodedata.normalize("NFKC", number[1])  # A spreadsheet has taken it for a number.
     others |= {column: row.number(column) for column in ("dwell_s", "boarding_per_hour") if given(row, column)}
     if word := given(row, "operational").casefold():
