@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 from ditto_gym.engine.batch import Batch
 from ditto_gym.engine.simulation import Simulation
 from ditto_gym.envs.decisions import DecisionEnv, Observation
+from ditto_gym.envs.overruns import warn_of_overruns
 from ditto_gym.envs.vector import DecisionVectorEnv
 from ditto_gym.errors import InputError, suggest
 from ditto_gym.model import Scenario
@@ -41,6 +42,7 @@ class DispatchEnv(DecisionEnv[Simulation]):
         self.scenario, self.level, self.render_mode = load_scenario(scenario), level, render_mode
         options: dict[str, Any] = {"delays": delays, "deadlock_guard": deadlock_guard, "allow_unsafe": allow_unsafe}
         super().__init__(Simulation(self.scenario, level, driver=driver, **options))
+        warn_of_overruns(self.scenario, level)
         self._renderer: Renderer | None = None
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, Info]:
@@ -90,4 +92,6 @@ class DispatchVectorEnv(DecisionVectorEnv):
         scenarios = [load_scenario(one) for one in cast(list[ScenarioLike], scenario if several else [scenario])]
         kinds = [(one, each) for one in scenarios for each in (level if isinstance(level, Sequence) else [level])]
         simulations = [Simulation(*kinds[index % len(kinds)], **options) for index in range(num_envs)]
+        for kind in kinds:
+            warn_of_overruns(*kind)
         super().__init__(Batch(simulations, num_threads), autoreset_mode, max_episode_steps)

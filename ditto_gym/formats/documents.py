@@ -32,11 +32,15 @@ class Document:
         try:
             yield
         except InputError as error:
-            if error.source is None:
-                error.source, error.key = self.source, error.key or key
-                if error.line is None and error.key:
-                    error.line = line_of(self.text, error.key.split("."))
+            self.placed(error, key)
             raise
+
+    def placed(self, error: InputError, key: str | None = None) -> InputError:
+        if error.source is None:
+            error.source, error.key = self.source, error.key or key
+            if error.line is None and error.key:
+                error.line = line_of(self.text, error.key.split("."))
+        return error
 
 
 def read_document(file: Readable, *, json: bool = False) -> Document:

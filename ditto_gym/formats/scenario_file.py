@@ -1,7 +1,9 @@
 """Scenario files, in YAML or JSON. Run this module to write the JSON Schema afresh."""
 
 import json
+import weakref
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,17 @@ SCHEMA_PATH = Path(__file__).with_name("scenario.schema.json")
 _CLOCKS: dict[type, tuple[str, ...]] = {Call: ("arrive", "depart", "passes"), Incident: ("start",)}
 
 
+@dataclass
+class Origin:
+    """Kept beside a scenario, so that equal scenarios stay equal wherever they come from."""
+
+    document: Document
+    warned: bool = False
+
+
+_origins: dict[int, Origin] = {}
+
+
 def read_scenario(file: Readable, *, check: bool = True) -> Scenario:
     """A scenario file. With `check`, faults in its routes and its trains' paths are found too, and given a line."""
     document = read_document(file)
@@ -32,7 +45,14 @@ def read_scenario(file: Readable, *, check: bool = True) -> Scenario:
     if check:
         with document.placing():
             check_railway(scenario)
+        _origins[id(scenario)] = Origin(replace(document, data=None))
+        weakref.finalize(scenario, _origins.pop, id(scenario))
     return scenario
+
+
+def origin_of(scenario: Scenario) -> Origin | None:
+    """The user's file that this very object was read from."""
+    return _origins.get(id(scenario))
 
 
 def save_scenario(scenario: Scenario, path: AnyPath, *, inputs: Iterable[AnyPath] = (), comment: str = "") -> None:
