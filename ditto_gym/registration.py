@@ -9,3 +9,8 @@ for _level in (2, 3):
         vector_entry_point="ditto_gym.envs.dispatch:DispatchVectorEnv",
         kwargs={"level": _level},
     )
+gymnasium.register(
+    "DittoGym/Drive-v0",
+    entry_point="ditto_gym.envs.drive:DriveEnv",
+    vector_entry_point="ditto_gym.envs.drive:DriveVectorEnv",
+)

@@ -172,11 +172,13 @@ class _BundleAttributes(templates.AttributeTemplate):  # type: ignore[misc]
     key = _BundleType
 
     def generic_resolve(self, bundle_type: _BundleType, name: str) -> Any:
-        member, single = bundle_type.members.get(name, (None, False))
+        member, single = bundle_type.members.get(name, (types.int64 if name == "address" else None, False))
         return member.dtype if single else member
 
 
 def _lower_member(context: Any, builder: Any, bundle_type: _BundleType, pointer: Any, name: str) -> Any:
+    if name == "address":
+        return builder.ptrtoint(pointer, cgutils.intp_t)
     row = list(bundle_type.members).index(name)
     member, single = bundle_type.members[name]
     address, length = (builder.load(cgutils.gep(builder, pointer, 2 * row + column)) for column in (0, 1))

@@ -1,12 +1,14 @@
 """Drivers: the speed that each train would like a second from now. Supervision has the last word."""
 
+from ditto_gym.engine.advice import advised_wish
 from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.eco import eco_wish
 from ditto_gym.engine.motion import speed_after
 from ditto_gym.engine.railway import Railway
 from ditto_gym.engine.trails import stock_of
 
-FLAT_OUT, STEERED = 0, 1
-DRIVERS = {"flat-out": FLAT_OUT, "steered": STEERED}
+FLAT_OUT, STEERED, ECO, ADVISED = range(4)
+DRIVERS = {"flat-out": FLAT_OUT, "steered": STEERED, "eco": ECO}
 """A steered train uses the share of its force that Python last wrote to its `demand`."""
 
 _CRAWL_MPS = 2.0
@@ -18,6 +20,10 @@ def _drivers_wish(rail: Railway, number: int) -> float:
     if rail.services[number].driver == STEERED:
         demand = min(train.demand, 1.0) if train.demand > -1 else -1.0
         return speed_after(rail.fleet, stock_of(rail, number), train.speed_mps, train.rise, demand)
+    if rail.services[number].driver == ECO:
+        return eco_wish(rail, number)
+    if rail.services[number].driver == ADVISED:
+        return advised_wish(rail, number)
     return float(train.ceiling_mps)
 
 

@@ -97,6 +97,8 @@ TRAIN = record(
     stood_s=int,  # when it last came to rest
     halted_s=int,  # when a fault began to stop it
     demand=float,  # for a train that is steered from outside
+    pace_spm=float, coast_from_m=float, coast_to_m=float, floor_mps=float, replan_s=int,  # the eco driver's plan
+    flag=int, advised_m=float, advised_s=int, node=int, end_node=int,  # the advice that it follows
     requesting=bool, holding=bool, requested_s=int, held_from_s=int, held_s=int,
     free_seen=int, moves_seen=int,  # what it found when it last asked
     due_call=int, due_s=float,  # the next arrival, as projected
@@ -131,6 +133,18 @@ RIVAL = record(
     free_s=float,
 )
 WORK = record(stamp=int, num_rivals=int, owed=int, served=int, num_samples=int, num_passages=int, num_point_moves=int)
+
+SURVEY = record(  # of the way ahead of one train
+    num_stretches=int, slow_m=float, slow_mps=float, num_cells=int, top_mps=float, coast_from_m=float,
+    coast_to_m=float, floor=float,
+)
+STRETCH = record(end_m=float, limit_mps=float, rise=float)
+ECO_CELL = record(
+    length_m=float, limit_mps=float, rise=float,
+    braking=float, coasting=float, coasting_before=float,  # kinetic energy on the curves, at its end and its start
+    floor=float,  # below which the train does not coast
+)
+NODE = record(at_m=float, speed_mps=float)
 
 SAMPLE = record(
     time_s=float, train=np.int32, section=np.int32, offset_m=float, distance_m=float, speed_mps=float,
@@ -178,6 +192,7 @@ class Railway(Bundle):
     long_dwells = state(int)
     faults = state(FAULT)
     closures = state(CLOSURE)
+    advice = state(NODE)  # a speed profile for each train, if they are advised
     options = state(OPTION)
     observation = state(np.float32)
     mask = state(bool)
@@ -189,6 +204,9 @@ class Railway(Bundle):
     marked_rows = scratch(np.int16)  # by section and option
     reaches = scratch(REACH)  # by itinerary
     rivals = scratch(RIVAL)
+    survey = scratch(SURVEY, single=True)
+    way = scratch(STRETCH)
+    eco_cells = scratch(ECO_CELL)
 
     # These are empty except while a day is recorded.
     samples = scratch(SAMPLE)

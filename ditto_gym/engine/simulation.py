@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ditto_gym.engine import episode
+from ditto_gym.engine.advice import advice_layout, adviser_names
 from ditto_gym.engine.compiling import kernel
 from ditto_gym.engine.disturbances import forget_unseen
-from ditto_gym.engine.drivers import DRIVERS
+from ditto_gym.engine.drivers import ADVISED, DRIVERS
 from ditto_gym.engine.layout import compile_scenario
 from ditto_gym.engine.motion import JOULES_PER_KWH
 from ditto_gym.engine.railway import GONE, OUTSIDE, Railway
@@ -57,9 +58,12 @@ class Simulation:
         if self.driver is None:
             return layout
         if self.driver not in DRIVERS:
-            raise InputError(f"there is no driver '{self.driver}'", remedy=suggest(str(self.driver), DRIVERS))
+            if self.driver not in (advisers := adviser_names()):
+                remedy = suggest(str(self.driver), [*DRIVERS, *advisers])
+                raise InputError(f"there is no driver '{self.driver}'", remedy=remedy)
+            layout = layout | advice_layout(self.scenario, self.driver)
         services = layout["services"].copy()
-        services["driver"] = DRIVERS[self.driver]
+        services["driver"] = DRIVERS.get(self.driver, ADVISED)
         return layout | {"services": services}
 
     def _attach(self, rail: Railway) -> None:

@@ -1,6 +1,7 @@
 """Finding a line or a stock by name or by path, and the line that a timetabled train runs over."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from ditto_gym.formats import ttobench
 from ditto_gym.formats.lines import read_line_table
 from ditto_gym.formats.text import read_document
 from ditto_gym.interlocking.itinerary import Itineraries, Leg, LegKind
-from ditto_gym.model import Network, Scenario, Stock, Train
+from ditto_gym.model import Call, Location, Network, Scenario, Section, Stock, Track, Train
 from ditto_gym.model.fleet import FLEET
 from ditto_gym.model.line import Line
 from ditto_gym.scenarios.library import built_in_names, load_scenario
@@ -53,6 +54,35 @@ def load_stock(stock: str | PathLike[str] | Stock) -> Stock:
         raise InputError(f"'{stock}' is neither built-in stock nor a file", remedy=suggest(str(stock), FLEET))
     document = read_document(Path(stock))
     return ttobench.train_of(document) if ttobench.is_train(document) else document.validate(Stock)
+
+
+def scenario_of(line: Line, stock: Stock, from_m: float, to_m: float, time_s: float | None = None) -> Scenario:
+    """One train from rest to rest over part of a line, leaving at midnight. Curves are folded into the gradients."""
+    edges_m = [from_m - stock.length_m]
+    for edge_m in [*np.clip(line.edges_m, edges_m[0], from_m - 0.2), from_m, *line.edges_m[line.edges_m > from_m]]:
+        if edge_m == from_m or edges_m[-1] + 0.1 < edge_m < to_m - 0.1:
+            edges_m.append(float(edge_m))
+    sections = [
+        Section(
+            name=str(index),
+            ends=(f"{index}/", f"{index + 1}/"),
+            length_m=end_m - start_m,
+            speed_kmh=line.speed_kmh[line.stretch_at((start_m + end_m) / 2)],
+            gradient_permille=float(line.climb_permille((start_m + end_m) / 2)),
+            one_way=True,
+        )
+        for index, (start_m, end_m) in enumerate(pairwise([*edges_m, to_m]))
+    ]
+    ends = {"start": sections[edges_m.index(from_m) - 1], "end": sections[-1]}
+    places = [Location(name=name, tracks=(Track(name="1", section=on.name),)) for name, on in ends.items()]
+    arrive = None if time_s is None else round(time_s)
+    calls = (Call(at="start", depart=0, operational=True), Call(at="end", arrive=arrive, dwell_s=0, operational=True))
+    return Scenario(
+        name=line.name,
+        network=Network(sections=tuple(sections), locations=tuple(places)),
+        stock={"stock": stock},
+        trains=(Train(name="train", stock="stock", calls=calls),),
+    )
 
 
 def booked_lines(itineraries: Itineraries, train: Train) -> list[BookedLine]:

@@ -29,15 +29,21 @@ def optimise(run: Run, time_s: float, method: str = "grid", *, pieces: int = 4, 
     fastest = least_time(run, step_m)
     if method == "least-time" or not has_slack(fastest, time_s):
         return fastest
+    plan = least_energy(fastest, time_s)
+    time_s = min(time_s, plan.running_time_s + 1e-3)
+    if method == "method1":
+        return by_four_stages(plan, time_s)
+    return by_constant_forces(plan, time_s, pieces) if method == "method2" else plan
+
+
+def least_energy(fastest: Plan, time_s: float) -> Plan:
+    """The default method, on the nodes of a least-time plan."""
     plan = by_grid(fastest, time_s, exactly=False)
     if plan.running_time_s < time_s - 0.1:
         # Time has no price, as on a long descent. Of the equally cheap plans, take a punctual one if there is any.
         with suppress(NoPlanError):
             plan = by_grid(fastest, time_s, exactly=True)
-    time_s = min(time_s, plan.running_time_s + 1e-3)
-    if method == "method1":
-        return by_four_stages(plan, time_s)
-    return by_constant_forces(plan, time_s, pieces) if method == "method2" else plan
+    return plan
 
 
 def has_slack(fastest: Plan, time_s: float) -> bool:

@@ -1,0 +1,139 @@
+"""The `eco` driver: it spends the slack to the next stop on a lower cruising speed, and on coasting before it brakes.
+
+One number, the pace (the inverse of the cruising speed), sets the whole run. Optimal control gives the speed at which
+coasting should turn into braking for each pace, and the pace is sought for which a rough run ahead arrives on time.
+`kinetic` is half the square of a speed.
+"""
+
+import math
+
+import numpy as np
+
+from ditto_gym.engine.bundles import Record
+from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.motion import acceleration_mps2, speed_after
+from ditto_gym.engine.railway import Railway
+from ditto_gym.engine.trails import stock_of
+from ditto_gym.engine.way import survey_way, target_call
+
+_CELLS = 40
+_FINEST_M = 15.0
+_TRIALS = 7
+_MARGIN_S = 2.0
+_LEAST_SHARE = 0.4
+"""Of the highest limit ahead. A train with more slack than that arrives early, rather than crawl in others' way."""
+_DRAG_POWER = 1.5
+"""Resistance is taken to grow with this power of speed."""
+
+
+@kernel
+def cut_way(rail: Railway, number: int) -> None:
+    """Cut the surveyed way into cells, which are short where a train starts or stops."""
+    train, survey = rail.trains[number], rail.survey
+    at_m, survey.num_cells, survey.top_mps = train.head_m, 0, 0.0
+    for index in range(survey.num_stretches):
+        stretch, end_m = rail.way[index], rail.way[survey.num_stretches - 1].end_m
+        survey.top_mps = max(survey.top_mps, stretch.limit_mps)
+        while at_m < stretch.end_m:
+            near_m = min(at_m - train.head_m + 10 * train.speed_mps, end_m - at_m)
+            length_m = max(min((end_m - train.head_m) / _CELLS, near_m / 2), _FINEST_M)
+            full = survey.num_cells + survey.num_stretches - index >= len(rail.eco_cells)
+            until_m = stretch.end_m if full or at_m + 1.3 * length_m >= stretch.end_m else at_m + length_m
+            cell = rail.eco_cells[survey.num_cells]
+            cell.length_m, cell.limit_mps, cell.rise = until_m - at_m, stretch.limit_mps, stretch.rise
+            at_m, survey.num_cells = until_m, survey.num_cells + 1
+
+
+@kernel
+def _gain(rail: Railway, stock: Record, cell: Record, kinetic: float, demand: float) -> float:
+    return float(cell.length_m * acceleration_mps2(rail.fleet, stock, math.sqrt(2 * kinetic), cell.rise, demand))
+
+
+@kernel
+def _sweep_back(rail: Railway, number: int, pace_spm: float) -> None:
+    """Find the braking curve, and the coasting curve that leads into it."""
+    stock = stock_of(rail, number)
+    lost = 1 - stock.regeneration * stock.efficiency
+    braking = coasting = 0.0 if rail.trains[number].stop >= 0 else np.inf
+    for index in range(rail.survey.num_cells - 1, -1, -1):
+        cell = rail.eco_cells[index]
+        top, held_mps = cell.limit_mps**2 / 2, cell.limit_mps / max(cell.limit_mps * pace_spm, 1.0)
+        cell.floor = (held_mps / (1 + lost * (held_mps * pace_spm) ** 3 / _DRAG_POWER)) ** 2 / 2
+        cell.braking, cell.coasting = min(braking, top), max(min(coasting, top), cell.floor)
+        braking = min(cell.braking + max(-_gain(rail, stock, cell, cell.braking, -1.0), 1.0), top)
+        cell.coasting_before = cell.coasting
+        if braking > cell.floor:
+            cell.coasting_before = max(cell.coasting - _gain(rail, stock, cell, cell.coasting, 0.0), cell.floor)
+        coasting = min(cell.coasting_before, top)
+
+
+@kernel
+def running_time_s(rail: Railway, number: int, pace_spm: float) -> float:
+    """Run over the cells at a pace, 0 being flat out. It notes in `rail.survey` where the train would next coast."""
+    train, stock, survey = rail.trains[number], stock_of(rail, number), rail.survey
+    _sweep_back(rail, number, pace_spm)
+    at_m, speed_mps, time_s = train.head_m, train.speed_mps, 0.0
+    survey.coast_from_m = survey.coast_to_m = survey.floor = np.inf
+    for index in range(survey.num_cells):
+        cell, kinetic = rail.eco_cells[index], speed_mps**2 / 2
+        aim = (cell.limit_mps / max(cell.limit_mps * pace_spm, 1.0)) ** 2 / 2
+        middle = min(max(kinetic + _gain(rail, stock, cell, kinetic, 1.0) / 2, 0.0), max(aim, kinetic))
+        aim = min(aim, kinetic + _gain(rail, stock, cell, middle, 1.0))
+        if cell.coasting >= aim:
+            survey.coast_to_m = min(survey.coast_to_m, at_m if survey.coast_from_m < np.inf else np.inf)
+        elif survey.coast_to_m == np.inf:
+            above = max(cell.coasting_before - kinetic, 0.0)
+            survey.coast_from_m = min(survey.coast_from_m, at_m + cell.length_m * above / (above + aim - cell.coasting))
+            survey.floor = min(survey.floor, cell.floor)
+        kinetic = max(kinetic + _gain(rail, stock, cell, kinetic, 0.0), min(aim, cell.coasting), 0.0)
+        next_mps = math.sqrt(2 * min(kinetic, cell.braking))
+        time_s += 2 * cell.length_m / max(speed_mps + next_mps, math.sqrt(min(cell.length_m, 1.0)))
+        at_m, speed_mps = at_m + cell.length_m, next_mps
+    survey.coast_to_m = min(survey.coast_to_m, at_m)
+    return time_s
+
+
+@kernel
+def _find_pace(rail: Railway, number: int, budget_s: float, distance_m: float) -> float:
+    """Search from the last pace. The last trial is the answer's, and it is never one that arrives late."""
+    fast_spm, slow_spm = 0.0, 1 / (_LEAST_SHARE * rail.survey.top_mps)
+    pace_spm, tolerance_s = min(rail.trains[number].pace_spm, slow_spm), 0.5 + 0.002 * budget_s
+    for _ in range(_TRIALS):
+        spare_s = budget_s - running_time_s(rail, number, pace_spm)
+        if abs(spare_s) <= tolerance_s or (pace_spm == 0 if spare_s < 0 else pace_spm == slow_spm):
+            return pace_spm
+        fast_spm, slow_spm = (fast_spm, pace_spm) if spare_s < 0 else (pace_spm, slow_spm)
+        pace_spm = pace_spm + 1.5 * spare_s / distance_m if pace_spm > 0 else 0.9 * budget_s / distance_m
+        if not fast_spm < pace_spm < slow_spm:
+            pace_spm = (fast_spm + slow_spm) / 2
+    running_time_s(rail, number, fast_spm)
+    return fast_spm
+
+
+@kernel
+def _plan(rail: Railway, number: int) -> None:
+    train, survey = rail.trains[number], rail.survey
+    distance_m = survey_way(rail, number) - train.head_m
+    budget_s = rail.calls[target_call(rail, number)].arrive_s - rail.day.now_s - _MARGIN_S
+    train.replan_s = rail.day.now_s + int(min(max(budget_s / 5, 5.0), 120.0))
+    if budget_s <= 0 or distance_m <= 0:
+        train.pace_spm, train.coast_from_m, train.coast_to_m = 0.0, np.inf, train.head_m + max(distance_m, 1.0)
+        train.replan_s = rail.day.now_s + 120
+        return
+    cut_way(rail, number)
+    train.pace_spm = _find_pace(rail, number, budget_s, distance_m)
+    train.coast_from_m, train.coast_to_m = survey.coast_from_m, survey.coast_to_m
+    train.floor_mps = math.sqrt(2 * survey.floor)
+
+
+@kernel
+def eco_wish(rail: Railway, number: int) -> float:
+    """It never brakes of its own accord: that is left to supervision."""
+    train = rail.trains[number]
+    if rail.day.now_s >= train.replan_s or train.head_m >= train.coast_to_m - 1e-6:
+        _plan(rail, number)
+    if train.pace_spm == 0:
+        return float(train.ceiling_mps)
+    coasts = train.head_m + train.speed_mps / 2 >= train.coast_from_m
+    coasting_mps = speed_after(rail.fleet, stock_of(rail, number), train.speed_mps, train.rise, 0.0)
+    return float(max(coasting_mps, train.floor_mps if coasts else 1 / train.pace_spm))
