@@ -17,7 +17,7 @@ import llvmlite.binding
 import numpy as np
 from numba.core import config, types
 
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.railway import Railway
 from ditto_gym.engine.way import survey_way, target_call
 from ditto_gym.model import Scenario, Stock
@@ -165,7 +165,7 @@ def _profile_speed(rail: Railway, number: int) -> float:
     return float(speed_mps)
 
 
-@kernel
+@linked_kernel
 def advised_wish(rail: Railway, number: int) -> float:
     """With no profile for where it is, the train runs flat out."""
     train = rail.trains[number]

@@ -46,8 +46,9 @@ def begin_stop(rail: Railway, number: int, time_s: int) -> None:
 
 @kernel
 def end_stop(rail: Railway, number: int) -> None:
-    """The train is ready to go. At its last stop it stays where it is until it is let out."""
+    """The train is ready to go, and asks for authority. At its last stop it stays where it is until it is let out."""
     train = rail.trains[number]
+    train.radio_s = rail.day.now_s
     if train.stop < rail.services[number].end_call - 1:
         train.phase, train.stop = RUNNING, rail.calls[train.stop].next_stop
         train.stop_m = rail.progress[train.stop].at_m if train.stop >= 0 else np.inf

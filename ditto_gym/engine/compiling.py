@@ -50,7 +50,10 @@ def linked_kernel(function: Function) -> Function:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         convention = context.call_conv
         callee = cgutils.get_or_insert_function(builder.module, convention.get_function_type(result, arguments), symbol)
-        return convention.call_function(builder, callee, result, arguments, values)[1]
+        status, value = convention.call_function(builder, callee, result, arguments, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return value
 
     @wraps(function)
     def call(*values: Any) -> Any:

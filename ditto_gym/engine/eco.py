@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ditto_gym.engine.bundles import Record
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.motion import acceleration_mps2, speed_after
 from ditto_gym.engine.railway import Railway
 from ditto_gym.engine.trails import stock_of
@@ -110,7 +110,7 @@ def _find_pace(rail: Railway, number: int, budget_s: float, distance_m: float) -
     return fast_spm
 
 
-@kernel
+@linked_kernel
 def _plan(rail: Railway, number: int) -> None:
     train, survey = rail.trains[number], rail.survey
     distance_m = survey_way(rail, number) - train.head_m

@@ -25,7 +25,8 @@ LATE_ENTRY, LONG_DWELL, SLOW_RUNNING, LINE_STOP, WEAK_TRACTION, SPEED_LIMIT, BLO
 
 # fmt: off
 RULES = record(
-    level=int, margin_m=float, lookahead_s=int, least_interval_s=int, greatest_interval_s=int, radio_delay_s=int,
+    level=int, margin_m=float, lookahead_s=int, lookahead_m=float,
+    least_interval_s=int, greatest_interval_s=int, radio_delay_s=int,
     radio_loss=float, max_hold_s=int, per_kwh=float, per_platform_change=float, punctual_s=int,
     first_entry_s=int, last_exit_s=int,
     trail_size=int,  # a power of two

@@ -10,7 +10,6 @@ from ditto_gym.engine.motion import braking_worth, stopping_m
 from ditto_gym.engine.railway import ENTERING, ENTRY, EXIT, OUTSIDE, ROUTE, Railway
 from ditto_gym.engine.trails import add_lock, drop_tail, lock_of, note_entry, stock_of, survey
 
-_SIGHTING_M = 100.0
 _BEYOND_EXIT_M = 50_000.0
 
 
@@ -22,7 +21,7 @@ def request_at_m(rail: Railway, number: int) -> float:
         return np.inf
     speed_mps = train.ceiling_mps if train.phase == ENTERING else train.speed_mps
     notice_m = stopping_m(rail.fleet, stock, speed_mps) / train.worth + speed_mps * rail.rules.lookahead_s
-    return float(train.locked_m - max(notice_m, _SIGHTING_M))
+    return float(train.locked_m - max(notice_m, rail.rules.lookahead_m))
 
 
 @kernel

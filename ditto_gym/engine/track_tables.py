@@ -23,7 +23,7 @@ class TrackTables:
     """`steps` holds the steps of each itinerary in turn, from `starts[pattern]` on. `patterns` is by train."""
 
     def __init__(self, finder: Itineraries, trains: Sequence[Train], level: int) -> None:
-        self.plan = finder.plan
+        self.plan, self.signalling = finder.plan, finder.scenario.signalling
         self.section_numbers = {section.name: index for index, section in enumerate(self.plan.sections)}
         chosen = [finder.of(train) for train in trains]
         examples = dict(zip(chosen, trains, strict=True))
@@ -60,9 +60,21 @@ class TrackTables:
         } | self._uses()
 
     def trail_size(self) -> int:
-        """Room for the track under any train and two more steps, so that a full trail never stops one."""
+        """Room for the track under any train and what it asks for ahead, so that a full trail never stops or slows one."""
         under = max(sum(len(part.stretch.path) for part in step.under) for step in self.steps)
-        return 1 << (under + 2 * max(len(stretch.path) for stretch in self.stretches)).bit_length()
+        longest = max(len(stretch.path) for stretch in self.stretches)
+        ahead = max(longest, *map(self._pieces_in_notice, range(len(self.itineraries))))
+        return 1 << (under + ahead + longest).bit_length()
+
+    def _pieces_in_notice(self, pattern: int) -> int:
+        """The most pieces of a booked route that lie within the distance at which the train asks for more."""
+        stock, rules = self.itineraries[pattern].stock, self.signalling
+        top_mps = stock.max_speed_kmh * KMH
+        braking_m = top_mps**2 * stock.inertia_kg / (2 * stock.braking_n([0, top_mps]).min())
+        stretches = [stretch for index in self.booked(pattern) if (stretch := self.steps[index].stretch)]
+        ends_m = np.cumsum(np.concatenate([np.diff(stretch.starts_m) for stretch in stretches]))
+        reach = np.searchsorted(ends_m, ends_m + max(braking_m + top_mps * rules.lookahead_s, rules.lookahead_m))
+        return int((reach - np.arange(len(ends_m))).max())
 
     def _pieces(self, stretch: Stretch) -> list[dict[str, Any]]:
         return [

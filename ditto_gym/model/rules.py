@@ -13,6 +13,8 @@ class Signalling(Frozen):
     """At Level 3, how far behind the tail of the train ahead an authority ends."""
     lookahead_s: int = Field(default=10, ge=2, le=3600)
     """A train asks for its next route this long before it would have to brake."""
+    lookahead_m: float = Field(default=100.0, ge=10, le=1e6)
+    """Whatever its speed, it asks when it holds less track than this, unless that reaches its next stop."""
     authority_interval_s: tuple[Seconds, Seconds] = (1, 1)
     """The least and greatest time between two calculations of a train's authority."""
     radio_delay_s: int = Field(default=0, ge=0, le=300)

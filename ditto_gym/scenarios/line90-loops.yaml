@@ -46,7 +46,7 @@ corridor:
     {from_km: 85, to_km: 86, gradient_permille: 3}, {from_km: 86, to_km: 87, gradient_permille: -18.9},
     {from_km: 87, to_km: 89, gradient_permille: 2},
   ]
-signalling: {authority_interval_s: [30, 60], lookahead_s: 3600}
+signalling: {authority_interval_s: [30, 60], lookahead_m: 30000}
 # The required dwells are not printed: the booked ones are taken. 08:59 and 09:19 are printed an hour later.
 trains:
   - name: F
@@ -55,10 +55,10 @@ trains:
     count: 5
     every_s: 600
     calls: [{at: A, depart: "08:00"}, {at: B, arrive: "08:13", depart: "08:16", dwell_s: 180},
-            {at: C, arrive: "08:30", depart: "08:34", dwell_s: 240}, {at: D, arrive: "08:50"}]
+            {at: C, arrive: "08:30", depart: "08:34", dwell_s: 240}, {at: D, arrive: "08:50", dwell_s: 0}]
   - name: S
     stock: line90-slow
     count: 5
     every_s: 600
     calls: [{at: A, depart: "08:05"}, {at: B, arrive: "08:25", depart: "08:32", dwell_s: 420, platform: 2},
-            {at: C, arrive: "08:52", depart: "08:59", dwell_s: 420, platform: 2}, {at: D, arrive: "09:19"}]
+            {at: C, arrive: "08:52", depart: "08:59", dwell_s: 420, platform: 2}, {at: D, arrive: "09:19", dwell_s: 0}]
