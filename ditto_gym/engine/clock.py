@@ -1,7 +1,8 @@
 """The passing of time. Each second has four phases: `open_second`, `serve_requests`, `give_authorities` and
 `close_second`. Called in that order, with `decide` whenever a train is `deciding`, they are the whole engine.
 
-A train that is sure to keep its speed sleeps, and seconds in which all sleep pass at once. Neither changes a result.
+A train to which nothing can happen sleeps, and seconds in which all keep their speed pass at once. Neither changes
+a result.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from ditto_gym.engine.decisions import add_request, serve_requests
 from ditto_gym.engine.disturbances import update_closures, update_faults
 from ditto_gym.engine.railway import DWELLING, ENTERING, GONE, HORIZON_S, NEVER, OUTSIDE, RUNNING, Railway
 from ditto_gym.engine.routing import wants_step
-from ditto_gym.engine.running import run_train, take_sample
+from ditto_gym.engine.running import run_asleep, run_train, take_sample
 from ditto_gym.engine.supervision import entry_speed
 
 
@@ -67,21 +68,26 @@ def _is_alive(rail: Railway) -> bool:
 
 
 @kernel
+def _keep_speed(rail: Railway, number: int, seconds: int) -> None:
+    train = rail.trains[number]
+    train.head_m += seconds * train.speed_mps
+    train.energy_j += seconds * train.steady_j
+    train.room_m -= seconds * train.speed_mps * rail.services[number].best_worth
+
+
+@kernel
 def _skip_quiet_seconds(rail: Railway, wake_s: int) -> None:
     # The second before a closure is run, since the authorities given in it are the last that ignore the closure.
     day = rail.day
     seconds = min(wake_s, _next_admission_s(rail), day.next_closure_s - 1) - day.now_s
     if 0 < seconds < NEVER // 2:
         for place in range(day.num_active):
-            train = rail.trains[rail.active[place]]
-            train.head_m += seconds * train.speed_mps
-            train.energy_j += seconds * train.steady_j
-            train.room_m -= seconds * train.speed_mps * rail.services[rail.active[place]].best_worth
+            _keep_speed(rail, rail.active[place], seconds)
         day.now_s += seconds
         day.stirred_s = day.now_s
 
 
-@linked_kernel
+@kernel
 def close_second(rail: Railway, until_s: int) -> None:
     """Trains move. Quiet seconds that follow are passed over, up to `until_s`."""
     day, kept, wake_s = rail.day, 0, until_s
@@ -92,13 +98,13 @@ def close_second(rail: Railway, until_s: int) -> None:
             train.phase, train.speed_mps = RUNNING, entry_speed(rail, number)
         if len(rail.samples) > 0:
             take_sample(rail, number)
-        if train.wake_s > day.now_s:
-            train.head_m += train.speed_mps
-            train.energy_j += train.steady_j
-            train.room_m -= train.speed_mps * rail.services[number].best_worth
-        elif train.phase != GONE:
+        if train.wake_s > day.now_s and train.gaining:
+            run_asleep(rail, number)
+        elif train.wake_s > day.now_s:
+            _keep_speed(rail, number, 1)
+        if train.wake_s <= day.now_s and train.phase != GONE:
             run_train(rail, number)
-        wake_s = min(wake_s, train.wake_s)
+        wake_s = min(wake_s, day.now_s if train.gaining else train.wake_s)
         rail.active[kept] = number
         kept += train.phase != GONE
     day.num_active, day.now_s, day.opened = kept, day.now_s + 1, False

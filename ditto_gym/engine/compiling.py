@@ -70,7 +70,7 @@ def linked_kernel(function: Function) -> Function:
 
 def _numba_type(hint: Any) -> Any:
     plain = {int: types.int64, float: types.float64, bool: types.boolean, type(None): types.none}
-    return plain[hint] if hint in plain else hint._numba_type_
+    return plain.get(hint) or hint._numba_type_
 
 
 def _link_callees(caller: Any, seen: set[Any]) -> None:

@@ -9,7 +9,7 @@ from ditto_gym.engine.guard import try_move
 from ditto_gym.engine.guard_moves import is_first_in_queue, move
 from ditto_gym.engine.observation import observe
 from ditto_gym.engine.railway import GONE, Railway
-from ditto_gym.engine.rivals import weigh_options
+from ditto_gym.engine.rivals import first_served, weigh_options
 from ditto_gym.engine.routing import is_settable, take_step, wants_step
 
 LONGEST_HOLD_S = 60
@@ -130,7 +130,7 @@ def _serve(rail: Railway, number: int) -> bool:
             choices += rail.mask[action]
         if choices > 1:
             observe(rail, number)
-            rail.day.deciding = number
+            rail.day.deciding, rail.day.awaited = number, first_served(rail)
             return True
         step = rail.options[first].step
     return _try_step(rail, number, step)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ditto_gym.engine.calls import cost_so_far
+from ditto_gym.engine.calls import cost_of_arrival, cost_so_far
 from ditto_gym.engine.clock import run_until
 from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.decisions import decide
 from ditto_gym.engine.disturbances import draw_day, update_closures, update_faults
+from ditto_gym.engine.drivers import FLAT_OUT
 from ditto_gym.engine.features import BOOKED, NUM_ACTIONS
 from ditto_gym.engine.guard import reset_guard
 from ditto_gym.engine.observation import clear_observation
@@ -84,11 +85,11 @@ def start_alone(rail: Railway, number: int) -> None:
 
 
 @kernel
-def _meets_closure(rail: Railway, number: int) -> bool:
+def _meets_closure(rail: Railway, number: int, exit_s: float) -> bool:
     service = rail.services[number]
     for index in range(len(rail.closures)):
         closure = rail.closures[index]
-        if closure.end_s > service.appear_s and closure.start_s <= rail.calls[service.end_call - 1].alone_s:
+        if closure.end_s > service.appear_s and closure.start_s <= exit_s:
             for k in range(rail.first_uses[closure.section], rail.first_uses[closure.section + 1]):
                 if rail.uses[k].pattern == service.pattern and rail.uses[k].booked:
                     return True
@@ -96,22 +97,36 @@ def _meets_closure(rail: Railway, number: int) -> bool:
 
 
 @kernel
-def _is_disturbed(rail: Railway, number: int) -> bool:
+def _runs_as_usual(rail: Railway, number: int) -> bool:
     service = rail.services[number]
-    disturbed = rail.late_entries[number] > 0 or service.driver != 0 or not rail.day.instant
-    for call in range(service.first_call, service.end_call):
-        disturbed |= rail.long_dwells[call] > 0
+    usual = service.driver == FLAT_OUT and rail.day.instant
     for index in range(service.first_fault, service.end_fault):
-        disturbed |= rail.faults[index].at_m < np.inf
-    return bool(disturbed or _meets_closure(rail, number))
+        usual &= rail.faults[index].at_m == np.inf
+    return bool(usual)
+
+
+@kernel
+def _cost_of_standing(rail: Railway, number: int) -> tuple[float, float]:
+    """What late entry and long dwells alone add to a train's cost, and when it then leaves."""
+    service, added = rail.services[number], 0.0
+    time_s = float(service.appear_s + rail.late_entries[number])
+    for call in range(service.first_call, service.end_call):
+        booked = rail.calls[call]
+        if call > service.first_call:
+            time_s = booked.alone_s + np.rint(time_s + booked.run_s - booked.alone_s)
+        added += cost_of_arrival(rail, number, call, time_s) - cost_of_arrival(rail, number, call, booked.alone_s)
+        if booked.stops:
+            time_s = max(time_s + booked.dwell_s + rail.long_dwells[call], booked.not_before_s)
+    return added, time_s
 
 
 @kernel
 def cost_alone(rail: Railway) -> None:
-    """Find what each train would cost by itself on the day that has been drawn."""
+    """Find what each train would cost by itself on the day that has been drawn. Few have to be run for that."""
     for number in range(len(rail.trains)):
-        cost = rail.services[number].alone_cost
-        if _is_disturbed(rail, number):
+        added, exit_s = _cost_of_standing(rail, number)
+        cost = rail.services[number].alone_cost + added
+        if not _runs_as_usual(rail, number) or _meets_closure(rail, number, exit_s):
             start_alone(rail, number)
             run_until(rail, NEVER)
             cost = cost_so_far(rail, number)

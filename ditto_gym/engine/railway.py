@@ -74,13 +74,15 @@ DAY = record(
     may_sleep=bool, solo=bool, opened=bool, done=bool, deadlock=bool,
     num_admitted=int, num_active=int, num_requests=int, cursor=int,
     deciding=int,  # the train, or -1
+    awaited=int,  # the first rival that a hold would serve, or -1
     next_closure_s=int, stirred_s=int, projected_s=int,
     projected_cost=float, rewarded_cost=float, alone_cost=float,
     finished=int, punctual=int, last_exit_s=float, worst_delay_s=float, train_seconds=int, interventions=int,
     decisions=int,
 )
 TRAIN = record(
-    wake_s=int,  # until then it keeps its speed, and nothing happens to it
+    wake_s=int,  # until then nothing happens to it
+    gaining=bool, free_m=float, free_mps=float,  # asleep, it runs flat out within these; or else keeps its speed
     head_m=float, speed_mps=float, energy_j=float, steady_j=float,
     leader=int,  # the train whose tail ends its authority, or -1
     phase=int, authority_m=float,

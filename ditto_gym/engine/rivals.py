@@ -83,13 +83,16 @@ def _finish_s(rail: Railway, number: int, pace: Record, step: int) -> float:
 
 
 @kernel
-def _may_meet(rail: Railway, other: int) -> bool:
+def _may_meet(rail: Railway, other: int, within_s: float) -> bool:
+    """Could the train reach the zone within this time, or be planned to?"""
     train, reach = rail.trains[other], rail.reaches[rail.services[other].pattern]
     if reach.stamp != rail.work.stamp or train.phase == GONE:
         return False
     rearmost = train.step if train.phase == OUTSIDE else lock_of(rail, other, train.tail).step
     away_s = rail.timings[train.step].to_go_s - reach.most_s + max(rail.services[other].appear_s - rail.day.now_s, 0)
-    return bool(rail.timings[rearmost].to_go_s >= reach.least_s - 1 and away_s <= HORIZON_S)
+    late_s = train.due_s - rail.calls[min(train.due_call, len(rail.calls) - 1)].alone_s if train.due_s > 0 else 0.0
+    near = away_s <= min(within_s + max(late_s, 0.0), HORIZON_S)
+    return bool(near and rail.timings[rearmost].to_go_s >= reach.least_s - 1)
 
 
 @kernel
@@ -214,15 +217,25 @@ def weigh_options(rail: Railway, number: int, listed_slot: int) -> None:
     trace_trail(rail, number, rail.paces[0], RIVAL_ROW)
     note_due(rail, number, rail.paces[0])
     bar_track(rail.guard, train.step)
+    within_s = 0.0
     for slot in range(NUM_ROUTES):
         option = rail.options[slot]
         if option.step >= 0:
             option.opposed, option.free_in_s = 0, -np.inf
             option.following_s = option.imposed_s = option.imposed_cost = option.later_s = option.later_cost = 0.0
             _trace_option(rail, number, slot)
+            within_s = max(within_s, rail.paces[1].time_s - rail.day.now_s + _NEAR_S)
     for place in range(rail.day.num_active):
-        if rail.active[place] != number and _may_meet(rail, rail.active[place]):
+        if rail.active[place] != number and _may_meet(rail, rail.active[place], within_s):
             _weigh(rail, number, rail.active[place], listed_slot)
     for slot in range(NUM_ROUTES):
         option = rail.options[slot]
         option.free_in_s = 0.0 if option.allowed else option.free_in_s if option.free_in_s >= 0 else UNKNOWN_S
+
+
+@kernel
+def first_served(rail: Railway) -> int:
+    for place in range(min(rail.work.num_rivals, NUM_RIVALS)):
+        if rail.rivals[place].served:
+            return int(rail.rivals[place].train)
+    return -1

@@ -14,12 +14,11 @@ _BEYOND_EXIT_M = 50_000.0
 
 
 @kernel
-def request_at_m(rail: Railway, number: int) -> float:
-    """Where, at its present speed, the train asks for its next step: shortly before it would have to brake."""
+def request_at_m(rail: Railway, number: int, speed_mps: float) -> float:
+    """Where, at this speed, the train asks for its next step: shortly before it would have to brake."""
     train, stock = rail.trains[number], stock_of(rail, number)
     if train.stop_m < np.inf or rail.steps[train.step].kind == EXIT:
         return np.inf
-    speed_mps = train.ceiling_mps if train.phase == ENTERING else train.speed_mps
     notice_m = stopping_m(rail.fleet, stock, speed_mps) / train.worth + speed_mps * rail.rules.lookahead_s
     return float(train.locked_m - max(notice_m, rail.rules.lookahead_m))
 
@@ -29,7 +28,8 @@ def wants_step(rail: Railway, number: int) -> bool:
     train = rail.trains[number]
     if train.phase == OUTSIDE or (train.stop_m < np.inf and train.stop == rail.services[number].end_call - 1):
         return bool(train.ready_s <= rail.day.now_s and (train.phase == OUTSIDE or _has_arrived(rail, train.stop)))
-    return bool(train.head_m >= request_at_m(rail, number))
+    speed_mps = train.ceiling_mps if train.phase == ENTERING else train.speed_mps
+    return bool(train.head_m >= request_at_m(rail, number, speed_mps))
 
 
 @kernel
@@ -51,7 +51,7 @@ def is_settable(rail: Railway, number: int, index: int, has_choice: bool) -> boo
         piece, track = rail.pieces[k], rail.tracks[rail.pieces[k].section]
         if track.blocked and (has_choice or not piece.shared):
             return False
-        if step.kind == ENTRY and rail.rules.level == 3 and track.last_train >= 0:
+        if step.kind == ENTRY and rail.rules.level == 3 and track.last_train >= 0 and not rail.day.solo:
             end_m = track.last_start_m + piece.end_m - piece.start_m
             if tail_in_way_m(rail, track.last_train, end_m) < np.inf:
                 return False

@@ -5,13 +5,15 @@ from ditto_gym.engine.compiling import kernel, linked_kernel
 from ditto_gym.engine.disturbances import update_faults
 from ditto_gym.engine.drivers import FLAT_OUT, wanted_speed
 from ditto_gym.engine.locking import release_overlap
-from ditto_gym.engine.motion import energy_j, stopping_m
+from ditto_gym.engine.motion import energy_j, snapped, speed_after, stopping_m
 from ditto_gym.engine.railway import DWELLING, GONE, NEVER, OUTSIDE, SLACK_M, Railway
 from ditto_gym.engine.routing import request_at_m
 from ditto_gym.engine.supervision import permitted_speed
 from ditto_gym.engine.trails import drop_tail, lock_of, note_entry, stock_of, survey
 
 _STOP_TOLERANCE_M = 0.01
+_GAINING_S = 12
+_SLOWING_MPS = 0.1
 
 
 @kernel
@@ -68,23 +70,53 @@ def _stand(rail: Railway, number: int) -> None:
 
 
 @kernel
-def _steady_seconds(rail: Railway, number: int) -> int:
-    """For how many more seconds the train is sure to keep its speed, with nothing else happening to it."""
-    train, now_s = rail.trains[number], rail.day.now_s + 1
-    if train.phase == DWELLING:
-        return int(NEVER if train.requesting else train.ready_s - now_s)
+def _let_sleep(rail: Railway, number: int, gain_mps: float) -> None:
+    """Find for how long, or how far, nothing can happen to the train but that it stands or runs flat out."""
+    train, service = rail.trains[number], rail.services[number]
     if train.speed_mps == 0:
-        return NEVER if train.requesting and train.head_m >= train.locked_m else 0
-    if train.speed_mps < train.ceiling_mps or not (rail.day.perfect or rail.services[number].driver == FLAT_OUT):
-        return 0
-    spare_m = train.room_m - stopping_m(rail.fleet, stock_of(rail, number), train.speed_mps)
-    until_m = train.mark_m if train.requesting else min(train.mark_m, request_at_m(rail, number))
-    return int(max(min(until_m - train.head_m, spare_m / rail.services[number].best_worth), 0.0) / train.speed_mps)
+        waiting = train.requesting and (train.phase == DWELLING or train.head_m >= train.locked_m)
+        if gain_mps == 0 and (waiting or train.phase == DWELLING):
+            train.wake_s = min(NEVER if waiting else train.ready_s, train.fault_s)
+    elif train.fault_s == NEVER and (rail.day.perfect or service.driver == FLAT_OUT):
+        train.free_mps = min(train.ceiling_mps, train.speed_mps + max(_GAINING_S * gain_mps, 0.5))
+        spare_m = train.room_m - stopping_m(rail.fleet, stock_of(rail, number), train.free_mps)
+        train.free_m = min(train.mark_m, train.head_m + spare_m / service.best_worth)
+        if not train.requesting and train.free_m > train.head_m + train.free_mps:
+            train.free_m = min(train.free_m, request_at_m(rail, number, train.free_mps))
+        if train.free_m > train.head_m + train.free_mps:
+            train.wake_s, train.gaining = NEVER, True
+
+
+@kernel
+def _move(rail: Railway, number: int, next_mps: float, moved_m: float) -> None:
+    train = rail.trains[number]
+    train.steady_j = energy_j(rail.fleet, stock_of(rail, number), train.speed_mps, next_mps, moved_m, train.rise)
+    train.energy_j += train.steady_j
+    train.head_m += moved_m
+    train.room_m -= rail.services[number].best_worth * moved_m
+    train.speed_mps = next_mps
+
+
+@kernel
+def run_asleep(rail: Railway, number: int) -> None:
+    """A second at full power for a sleeping train. It wakes instead if that would take it beyond what was foreseen."""
+    train, now_s = rail.trains[number], rail.day.now_s
+    speed_mps = train.speed_mps
+    next_mps = snapped(
+        min(speed_after(rail.fleet, stock_of(rail, number), speed_mps, train.rise, 1.0), train.ceiling_mps)
+    )
+    if not 0 < next_mps <= train.free_mps or train.head_m + train.free_mps >= train.free_m:
+        train.wake_s = now_s
+        return
+    _move(rail, number, next_mps, (speed_mps + next_mps) / 2)
+    if next_mps == speed_mps:
+        train.wake_s, train.gaining = now_s + 1 + int((train.free_m - train.head_m) / speed_mps), False
 
 
 @linked_kernel
 def run_train(rail: Railway, number: int) -> None:
     day, train = rail.day, rail.trains[number]
+    train.gaining = False
     if train.phase == OUTSIDE:
         train.wake_s = NEVER if train.requesting else train.ready_s
         return
@@ -93,21 +125,16 @@ def run_train(rail: Railway, number: int) -> None:
     moved_m = min((speed_mps + next_mps) / 2, left_m)
     if next_mps == 0 and left_m - moved_m < _STOP_TOLERANCE_M:
         moved_m = left_m
-    train.steady_j = energy_j(rail.fleet, stock_of(rail, number), speed_mps, next_mps, moved_m, train.rise)
-    train.energy_j += train.steady_j
-    train.head_m += moved_m
-    train.room_m -= rail.services[number].best_worth * moved_m
-    train.speed_mps = next_mps
-    if speed_mps > 0:
-        train.stood_s = day.now_s + 1
-    steady = next_mps == speed_mps and moved_m == speed_mps
+    _move(rail, number, next_mps, moved_m)
     if train.head_m > train.mark_m:
         _pass_marks(rail, number, moved_m)
-        steady = False
-    if next_mps == 0 and train.phase != GONE:
+    if train.phase == GONE:
+        return
+    if next_mps == 0:
+        train.stood_s = day.now_s + 1 if speed_mps > 0 else train.stood_s
         _stand(rail, number)
-    if steady and day.may_sleep:
-        train.wake_s = min(day.now_s + 1 + _steady_seconds(rail, number), train.fault_s)
+    if day.may_sleep and next_mps >= speed_mps - _SLOWING_MPS:
+        _let_sleep(rail, number, next_mps - speed_mps)
 
 
 @kernel
