@@ -4,6 +4,7 @@ python benchmarks/safety.py [SCENARIO...] [--episodes 1000] [--disturbances usua
 """
 
 import argparse
+import math
 import sys
 
 import numpy as np
@@ -35,12 +36,15 @@ def always_hold(observation, mask):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("scenarios", nargs="*", default=built_in_names())
-    parser.add_argument("--episodes", type=int, default=1000, help="for each policy, scenario and level")
+    parser.add_argument(
+        "--episodes", type=int, default=1000, help="for each scenario and level, shared by the policies"
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--disturbances", default="usual")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--out", help="a folder, from which a stopped sweep resumes")
     options = vars(parser.parse_args())
+    options["episodes"] = math.ceil(options["episodes"] / 3)
     policies = {name: f"safety:{name}" for name in ("RandomMasked", "RandomUnmasked", "always_hold")}
     with progress("Sweeping", 6 * len(options["scenarios"]) * options["episodes"]) as advance:
         results = ditto_gym.evaluate(dispatchers=policies, level=(2, 3), progress=advance, **options)

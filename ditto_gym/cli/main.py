@@ -5,6 +5,7 @@ app. The name ``import.cif`` makes ``cif`` a subcommand of ``import``. `--help` 
 import anything heavy inside their functions.
 """
 
+import logging
 import sys
 import traceback
 from collections.abc import Sequence
@@ -26,9 +27,15 @@ EXTRAS = dict.fromkeys(("torch", "stable_baselines3", "sb3_contrib", "tensorboar
 """The extra that brings each optional package."""
 
 
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"warning: {record.getMessage()}")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    logging.lastResort = _Warnings(logging.WARNING)
     try:
         with json_only_stdout() if "--json" in words and "--help" not in words else nullcontext():
             typer.main.get_command(_app_for(words[0]))(words, prog_name="ditto-gym")

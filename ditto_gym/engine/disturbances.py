@@ -120,10 +120,24 @@ def update_closures(rail: Railway) -> None:
 
 
 @kernel
+def _boarding_dwell_s(rail: Railway, call: int) -> int:
+    """Passengers have gathered since the last train of their queue left."""
+    booked, arrival_s = rail.calls[call], rail.progress[call].arrival_s
+    gathered_s, other = np.inf, call if rail.day.solo else booked.next_in_queue
+    while other != call:
+        if rail.progress[other].departure_s < arrival_s:
+            gathered_s = min(gathered_s, arrival_s - rail.progress[other].departure_s)
+        other = rail.calls[other].next_in_queue
+    gathered_s = gathered_s if gathered_s < np.inf else booked.first_gathered_s
+    return int(max(np.ceil(booked.boarding_s + booked.boarding_rate * gathered_s - 1e-6), booked.dwell_s))
+
+
+@kernel
 def booked_ready_s(rail: Railway, call: int, extra_s: int) -> int:
     """When a train that has arrived may leave a stop."""
     booked = rail.calls[call]
-    return int(max(rail.progress[call].arrival_s + booked.dwell_s + extra_s, booked.not_before_s))
+    dwell_s = _boarding_dwell_s(rail, call) if booked.boarding_rate > 0 else booked.dwell_s
+    return int(max(rail.progress[call].arrival_s + dwell_s + extra_s, booked.not_before_s))
 
 
 @kernel

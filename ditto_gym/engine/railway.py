@@ -61,6 +61,8 @@ CALL = record(
     dwell_s=int, extra_s=int, not_before_s=int, arrive_s=float, depart_s=float,
     alone_s=float,  # when the train arrives if it runs alone
     run_s=float,  # from the call before
+    boarding_s=float, boarding_rate=float,  # the dwell with no passengers, and what each second of gathering adds
+    first_gathered_s=int, next_in_queue=int,  # a ring of the calls that take the same passengers
 )
 LAW = record(probability=float, law=int, shape=float, scale_s=float, deviation_s=float, max_s=int, mean_s=float)
 FAULT = record(kind=int, drawn=bool, at_m=float, duration_s=int, factor=float, until_s=int)

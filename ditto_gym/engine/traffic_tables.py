@@ -14,6 +14,7 @@ from ditto_gym.engine.railway import CALL, CLOSURE, FAULT, LAW, SERVICE
 from ditto_gym.engine.track_tables import TrackTables
 from ditto_gym.model import Scenario, Train
 from ditto_gym.model.base import KMH
+from ditto_gym.model.boarding import passenger_queues
 from ditto_gym.model.disturbances import Delay, Disturbances, Incident
 from ditto_gym.model.timetable import CATEGORY_WEIGHTS
 
@@ -56,6 +57,7 @@ def traffic_layout(scenario: Scenario, track: TrackTables) -> dict[str, Any]:
             }
         )
         del calls[service["first_call"]]["standing_s"]
+    _add_boarding(scenario, calls, [service["first_call"] for service in services])
     sites = {
         m.section for way in booked for s in way for m in s.path if scenario.plan.section[m.section].kind == "plain"
     }
@@ -93,6 +95,23 @@ def _calls(train: Train, incidents: list[Incident], first: int) -> list[dict[str
     standing_s = (origin.dwell_s or 0) if origin.arrive is None else train.entry_s - origin.arrive
     rows[-1] |= {"standing_s": standing_s, "dwell_s": min(origin.least_dwell_s, standing_s)}
     return rows[::-1]
+
+
+def _add_boarding(scenario: Scenario, calls: list[dict[str, Any]], firsts: list[int]) -> None:
+    """Passengers board at the first call before the train is due, so it has no dwell of this kind."""
+    boarding = scenario.boarding
+    for train, first in zip(scenario.timetable, firsts, strict=True):
+        for index, call in enumerate(train.calls[1:], 1):
+            if call.boarding_per_hour is not None:
+                row, empty_s = calls[first + index], boarding.dwell_s(0, 0)
+                row |= {"dwell_s": max(row["dwell_s"], math.ceil(empty_s)), "next_in_queue": first + index}
+                row |= {"boarding_s": empty_s, "first_gathered_s": boarding.headway_s}
+                if index < len(train.calls) - 1:
+                    row["boarding_rate"] = boarding.dwell_s(call.boarding_per_hour, 1) - empty_s
+    for queue in passenger_queues(scenario.timetable).values():
+        ring = [firsts[train] + call for train, call in queue]
+        for call_number, following in zip(ring, ring[1:] + ring[:1], strict=True):
+            calls[call_number]["next_in_queue"] = following
 
 
 def _faults(disturbances: Disturbances, incidents: list[Incident]) -> list[dict[str, Any]]:

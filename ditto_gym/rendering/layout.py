@@ -68,7 +68,9 @@ class Schematic:
         labels: list[Label] = []
         for location in self.plan.locations:
             x, y = np.array([self.joints[end] for t in location.tracks for end in self.plan.section[t.section].ends]).T
-            label = Label(float(x.mean()), float(y.min()) - 1.5 * TRACK_PX, location.name)
+            strip_px, half_px = x.mean() // self.width_px * self.width_px, LETTER_PX * len(location.name) / 2
+            middle = max(min(x.mean(), strip_px + self.width_px - half_px), strip_px + half_px)
+            label = Label(float(middle), float(y.min()) - 1.5 * TRACK_PX, location.name)
             crowded = any(
                 abs(label.y - other.y) < TRACK_PX
                 and 2 * abs(label.x - other.x) < LETTER_PX * len(label.text + other.text)

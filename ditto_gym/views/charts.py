@@ -30,7 +30,10 @@ def change_chart(results: Results, settings: Sequence[Setting]) -> Figure | None
     axes.set_yticks(range(len(settings)), map(literal, short_names(settings)))
     reference = "the best rule" if len(results.against) > 1 else literal(results.against[0])
     axes.set(ylim=(len(settings) - 0.5, -0.5), xlabel=f"knock-on cost against {reference}: left is better")
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    if axes.dataLim.xmax > 2:  # One poor dispatcher must not squeeze the others into the zero line.
+        axes.set_xscale("symlog", linthresh=1)
+        axes.set_xticks([tick for tick in (-0.5, 0, 0.5, 1, 3, 10, 30, 100) if tick < axes.dataLim.xmax])
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     figure.legend(keys.values(), keys, loc="outside upper center", ncols=min(6, len(keys) or 1), frameon=False)
     return figure if keys else None
 

@@ -53,7 +53,7 @@ def time_distance(axes: Axes, recording: Recording) -> None:
         ]
         booked.append(np.array([point for point in times if np.isfinite(point[0])]).reshape(-1, 2))
         colours.append(CATEGORY_COLOURS[train.category])
-    axes.add_collection(LineCollection(booked, colors=colours, linewidths=0.6, linestyles=":", alpha=0.6))
+    axes.add_collection(LineCollection(booked, colors=colours, linewidths=0.8, linestyles=":", alpha=0.7))
     axes.add_collection(LineCollection(ran, colors=colours, linewidths=1.0))
     axes.autoscale_view()
     stops = Counter(call.at for train in scenario.timetable for call in train.calls if call.stops)

@@ -27,6 +27,18 @@ def test_list(cli):
     assert result["scenarios"][0] == "ecml" and "fcfs" in result["dispatchers"]
 
 
+def test_check_counts_a_line_and_finds_two_trains_booked_together(cli, tmp_path):
+    (tmp_path / "line.yaml").write_text("""
+        format: 1
+        corridor: {tracks: one-way, stations: [{name: A, km: 0}, {name: B, km: 9}]}
+        trains: [{name: T, stock: dmu-75, count: 2, every_s: 10, calls: [{at: A, depart: "8:00"}, {at: B}]}]
+    """)
+    result = cli("check", tmp_path / "line.yaml", "--json").result
+    assert (result["trains"], result["points"]) == (2, 0)
+    assert result["timetable_conflicts"] >= 1
+    assert "T-2" in cli("check", tmp_path / "line.yaml").out
+
+
 def test_simulate_writes_tables_that_agree(cli, tmp_path):
     ran = cli("simulate", "four-stations-fast", "--no-delays", "--days", 2, "--out", tmp_path, "--json")
     assert (ran.status, ran.result["violations"], ran.result["trains_finished"]) == (0, 0, 16)

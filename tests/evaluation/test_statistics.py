@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ditto_gym import service_statistics
+from ditto_gym import service_statistics, simulate
 from ditto_gym.evaluation.episodes import Day
 from ditto_gym.model import Scenario
 
@@ -60,3 +60,12 @@ def test_spreads_by_train_run_over_days():
         [1, 0, 0],
     ]
     assert tables["punctuality"].within_15_min.tolist() == [5 / 6, 5 / 6]
+
+
+def test_a_late_train_finds_more_passengers_and_the_next_finds_fewer():
+    late = SCENARIO.replace(disturbances={"incidents": [{"kind": "late_entry", "train": "S-2", "duration_s": 200}]})
+    events = simulate(late).recording.events
+    at_b = events[events["call"] == 1]
+    gathered_s = np.array([300, *(at_b["arrival_s"][1:] - at_b["departure_s"][:-1])])
+    assert gathered_s[1] > 700 > 400 > gathered_s[2]
+    assert at_b["departure_s"] - at_b["arrival_s"] == pytest.approx(30 + gathered_s / 10, abs=1)
