@@ -75,7 +75,8 @@ def _explain(fault: ErrorDetails, model: type[BaseModel]) -> tuple[str, str]:
         return "there is no value", "Give one, or remove the key."
     if kind == "literal_error":
         choices = [quoted or bare for quoted, bare in re.findall(r"'([^']*)'|(\d+)", context["expected"])]
-        return f"{_shown(value)} is not one of the choices", suggest(str(value), choices)
+        remedy = "Remove the quotes." if value in choices else suggest(str(value), choices)
+        return f"{_shown(value)} is not one of the choices", remedy
     for bound, words in _BOUNDS.items():
         if bound in context:
             return f"{_shown(value)} is out of range", f"Give {words} {context[bound]:,.10g}."

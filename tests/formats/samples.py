@@ -119,3 +119,25 @@ def attributions(minutes, section="45106", event="M", reaction="", train="451A01
 
 ATTRIBUTION_HEADER = "TRUST_TRAIN_ID,EVENT_DATETIME,SECTION_CODE,EVENT_TYPE,REACT_REASON,PFPI_MINUTES\n"
 DELAYS = ATTRIBUTION_HEADER + attributions([1, 2, 2.5, 3, 3, 4, 5, 7, 9, 14] * 3)
+RAILML = """\
+<?xml version="1.0" encoding="UTF-8"?>
+<railml xmlns="http://www.railml.org/schemas/2013" version="2.2"><infrastructure id="i"><tracks>
+  <track id="t" name="Vallée">
+    <trackTopology>
+      <trackBegin id="b" pos="0"><openEnd id="west"/></trackBegin>
+      <trackEnd id="e" pos="3000.5"><bufferStop id="east"/></trackEnd>
+    </trackTopology>
+    <trackElements><speedChanges><speedChange id="v" pos="0" vMax="80"/></speedChanges></trackElements>
+    <ocsElements><signals><signal id="s" name="Sé" pos="1000" dir="up" type="main"/></signals></ocsElements>
+  </track>
+</tracks></infrastructure></railml>
+"""
+TTOBENCH = """{"metadata": {"id": "Vallée"},
+ "stops": {"unit": "m", "values": [0, 9000]},
+ "speed limits": {"units": {"position": "m", "velocity": "km/h"}, "values": [[0, 120], [4000.5, 80]]}}
+"""
+DISPLIB = """{"trains": [[{"min_duration": 2, "resources": [{"resource": "Vallée"}], "successors": [1]},
+  {"min_duration": 0, "successors": []}]],
+ "objective": [{"type": "op_delay", "train": 0, "operation": 1, "threshold": 1, "coeff": 3}]}
+"""
+CONFIG = "format: 1\ntitle: Vallée\nscenarios: [ecml]\ndispatchers: [fcfs, {name: random, episodes: 3}]\n"

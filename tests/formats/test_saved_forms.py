@@ -7,16 +7,21 @@ from contextlib import suppress
 from datetime import date
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from ditto_gym import InputError, load_scenario, save_scenario
+from ditto_gym.evaluation.plans import Benchmark
 from ditto_gym.formats.cif import read_cif
 from ditto_gym.formats.delays import calibrate
+from ditto_gym.formats.displib import read_problem
 from ditto_gym.formats.gtfs import read_gtfs
+from ditto_gym.formats.railml import read_railml
 from ditto_gym.formats.sheets import read_onto_stations
 from ditto_gym.formats.spellings import parse_number
+from ditto_gym.formats.text import read_document, read_model
 from ditto_gym.formats.trackula import read_trackula
+from ditto_gym.formats.ttobench import track_of
 from ditto_gym.model.base import parse_time
 from formats import samples
 
@@ -32,6 +37,10 @@ def read_json(folder, encode):
 
 
 READERS = {
+    "railml": lambda folder, encode: read_railml(put(folder, "plan.xml", encode(samples.RAILML))),
+    "ttobench": lambda folder, encode: repr(track_of(read_document(put(folder, "a.json", encode(samples.TTOBENCH))))),
+    "displib": lambda folder, encode: read_problem(put(folder, "a.json", encode(samples.DISPLIB))),
+    "config": lambda folder, encode: read_model(put(folder, "a.yaml", encode(samples.CONFIG)), Benchmark),
     "yaml": lambda folder, encode: load_scenario(put(folder, "line.yaml", encode(samples.SCENARIO))),
     "json": read_json,
     "cif": lambda folder, encode: read_cif(
@@ -116,7 +125,7 @@ EDITS = st.lists(
 
 
 @pytest.mark.parametrize("reader", READERS)
-@settings(max_examples=40)
+@pytest.mark.filterwarnings("ignore:.*is not used")
 @given(edits=EDITS, target=st.integers(0, 9))
 def test_a_mutated_file_gives_a_result_or_an_input_error(tmp_path_factory, reader, edits, target):
     files = {"gtfs": len(samples.FEED), "csv": 2}.get(reader, 1)
