@@ -1,11 +1,13 @@
 """Tables in CSV or xlsx: the header is found by its column names, wherever and however it is written."""
 
 import csv
+import logging
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from difflib import get_close_matches
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -15,6 +17,7 @@ from ditto_gym.formats.sources import Readable, is_zip, members, source_of
 from ditto_gym.formats.spellings import parse_date, parse_number
 from ditto_gym.model.base import parse_time
 
+_log = logging.getLogger(__name__)
 HEADER_WITHIN_ROWS = 50
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 """What makes a spreadsheet run a cell. Written tables put an apostrophe in front, and reading takes it off."""
@@ -91,6 +94,9 @@ def read_table(
             found = [(names[key], index) for index, cell in enumerate(cells) if (key := fold(cell)) in names]
             if dict(found).keys() >= set(required):
                 _refuse_twins(found, cells, source, line)
+                _warn_of_slips(
+                    [cell for cell in cells if fold(cell) not in names], {*optional} - {*dict(found)}, source
+                )
                 return _body(rows, _Header(source, dict(found), len(cells), decimal_comma), cells)
             nearest = max(nearest, (len(found), (line, cells)), key=lambda candidate: candidate[0])
     line, cells = nearest[1]
@@ -112,6 +118,13 @@ def _refuse_twins(found: list[tuple[str, int]], cells: list[str], source: str, l
         if last[name] != index:
             cause = f"the columns '{cells[index]}' and '{cells[last[name]]}' both give the {name}"
             raise InputError(cause, source=source, line=line, remedy="Rename or remove one.")
+
+
+def _warn_of_slips(unknown: list[str], absent: set[str], source: str) -> None:
+    by_folded = {fold(name): name for name in absent}
+    for title in unknown:
+        for close in get_close_matches(fold(title), by_folded, n=1, cutoff=0.85):
+            _log.warning("%s: the column %r is not read. Did you mean '%s'?", source, title, by_folded[close])
 
 
 def _body(rows: Iterator[Cells], header: _Header, titles: list[str]) -> Iterator[Row]:

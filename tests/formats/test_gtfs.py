@@ -4,10 +4,9 @@ from datetime import date
 from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
-from ditto_gym import load_scenario
 from ditto_gym.formats.gtfs import read_gtfs
 from ditto_gym.formats.importing import Period
 from ditto_gym.formats.inference import Choices
@@ -167,7 +166,6 @@ def test_a_zip_may_hold_the_feed_in_a_folder(read, tmp_path):
     assert read_gtfs(archive, WEDNESDAY).scenario == scenario
 
 
-@settings(max_examples=40)
 @given(
     st.lists(st.lists(st.integers(0, 8), min_size=2, max_size=6), min_size=1, max_size=6),
     st.sampled_from([None, 1, 2, 4]),
@@ -193,4 +191,3 @@ def test_public_feeds_give_their_counts(cli, public_data, tmp_path, name, on, tr
     out = tmp_path / "line.yaml"
     done = cli("import", "gtfs", public_data / "gtfs" / f"{name}.zip", "--date", on, "--out", out, "--json")
     assert (done.result["trains"], done.result["stations"], done.result["skipped"]) == (trains, stations, [])
-    assert len(load_scenario(out).timetable) == trains

@@ -55,6 +55,11 @@ def test_a_workbook_reads_as_its_csv(read, tmp_path):
     assert read((tmp_path / "book.xlsx").read_bytes()) == read(TIMETABLE)
 
 
+def test_a_misspelt_optional_column_is_warned_of(read, caplog):
+    assert read(TIMETABLE.replace("platform", "platfrom")).timetable[0].calls[1].platform is None
+    assert "Did you mean 'platform'" in caplog.text
+
+
 def test_a_platform_may_be_written_as_a_decimal(read):
     assert read(TIMETABLE.replace("commuter,1", "commuter,1.0")) == read(TIMETABLE)
 
@@ -72,20 +77,21 @@ def test_miles_and_chains(write, text):
     assert read_stations(write(text))[0] == {"A": 0, "B": 122.894}
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "line", "words"),
-    [
-        ("early,Málaga", "early,Malagga", 4, "Did you mean 'Málaga'"),
-        ("08:13", "08:03", 3, "run backwards: 08:03 follows 08:05"),
-        ("08:13", "8.7", 3, "'8.7' is not a time"),
-        ("commuter,1", "commuter,9", 3, "no platform '9'"),
-        ("late,Zürich", "lost,Zürich", 5, "only this call"),
-        (",13:00", ",", 5, "no starting time"),
-        ("early,Málaga", "early,Zürich", 4, "no route takes train early"),
-        ("departure", "leaves", 1, "no column 'departure'"),
-    ],
-)
-def test_a_fault_names_its_row(read, refusal, old, new, line, words):
+FAULTS = {
+    "08:13": ("08:03", 3, "run backwards: 08:03 follows 08:05"),
+    "commuter,1": ("commuter,9", 3, "no platform '9'"),
+    "late,Zürich": ("lost,Zürich", 5, "only this call"),
+    ",13:00": (",", 5, "no starting time"),
+    "early,Málaga": ("early,Zürich", 4, "no route takes train early"),
+    "departure": ("leaves", 1, "no column 'departure'"),
+    "Málaga,08": ("Malagga,08", 4, "Did you mean 'Málaga'"),
+    "08:14:30": ("8.7", 3, "'8.7' is not a time"),
+}
+
+
+@pytest.mark.parametrize("old", FAULTS)
+def test_a_fault_names_its_row(read, refusal, old):
+    new, line, words = FAULTS[old]
     error = refusal(read, TIMETABLE.replace(old, new))
     assert (error.line, error.source.endswith("trains.csv")) == (line, True)
     assert words in str(error)
