@@ -18,8 +18,8 @@ from ditto_gym.engine.way import survey_way, target_call
 
 _CELLS = 40
 _FINEST_M = 15.0
-_TRIALS = 7
-_MARGIN_S = 2.0
+_TRIALS = 10
+_MARGIN_S, _MARGIN_SHARE = 2.0, 0.003
 _LEAST_SHARE = 0.4
 """Of the highest limit ahead. A train with more slack than that arrives early, rather than crawl in others' way."""
 _DRAG_POWER = 1.5
@@ -60,11 +60,23 @@ def _sweep_back(rail: Railway, number: int, pace_spm: float) -> None:
         top, held_mps = cell.limit_mps**2 / 2, cell.limit_mps / max(cell.limit_mps * pace_spm, 1.0)
         cell.floor = (held_mps / (1 + lost * (held_mps * pace_spm) ** 3 / _DRAG_POWER)) ** 2 / 2
         cell.braking, cell.coasting = min(braking, top), max(min(coasting, top), cell.floor)
-        braking = min(cell.braking + max(-_gain(rail, stock, cell, cell.braking, -1.0), 1.0), top)
+        cell.loss = max(-_gain(rail, stock, cell, cell.braking, -1.0), 1.0)
+        braking = min(cell.braking + cell.loss, top)
         cell.coasting_before = cell.coasting
         if braking > cell.floor:
             cell.coasting_before = max(cell.coasting - _gain(rail, stock, cell, cell.coasting, 0.0), cell.floor)
         coasting = min(cell.coasting_before, top)
+
+
+@kernel
+def _crossing_s(cell: Record, speed_mps: float, peak: float, pulling: float) -> float:
+    """The time over a cell: the share `pulling` under full traction, then to the peak, then under the brake."""
+    braking = min(max(peak - cell.braking, 0.0) / cell.loss, 1 - pulling)
+    peak_mps, end_mps = math.sqrt(2 * peak), math.sqrt(2 * min(peak, cell.braking))
+    crawl_mps = math.sqrt(min(cell.length_m, 1.0))
+    pace_spm = pulling / max(speed_mps + peak_mps, crawl_mps) + braking / max(peak_mps + end_mps, crawl_mps)
+    pace_spm += (1 - pulling - braking) / max((peak_mps if pulling > 0 else speed_mps) + peak_mps, crawl_mps)
+    return float(2 * cell.length_m * pace_spm)
 
 
 @kernel
@@ -78,34 +90,45 @@ def running_time_s(rail: Railway, number: int, pace_spm: float) -> float:
         cell, kinetic = rail.eco_cells[index], speed_mps**2 / 2
         aim = (cell.limit_mps / max(cell.limit_mps * pace_spm, 1.0)) ** 2 / 2
         middle = min(max(kinetic + _gain(rail, stock, cell, kinetic, 1.0) / 2, 0.0), max(aim, kinetic))
-        aim = min(aim, kinetic + _gain(rail, stock, cell, middle, 1.0))
+        gain = _gain(rail, stock, cell, middle, 1.0)
+        aim = min(aim, kinetic + gain)
         if cell.coasting >= aim:
             survey.coast_to_m = min(survey.coast_to_m, at_m if survey.coast_from_m < np.inf else np.inf)
         elif survey.coast_to_m == np.inf:
             above = max(cell.coasting_before - kinetic, 0.0)
             survey.coast_from_m = min(survey.coast_from_m, at_m + cell.length_m * above / (above + aim - cell.coasting))
             survey.floor = min(survey.floor, cell.floor)
-        kinetic = max(kinetic + _gain(rail, stock, cell, kinetic, 0.0), min(aim, cell.coasting), 0.0)
-        next_mps = math.sqrt(2 * min(kinetic, cell.braking))
-        time_s += 2 * cell.length_m / max(speed_mps + next_mps, math.sqrt(min(cell.length_m, 1.0)))
-        at_m, speed_mps = at_m + cell.length_m, next_mps
+        coasted = max(kinetic + _gain(rail, stock, cell, kinetic, 0.0), 0.0)
+        if gain > 0:  # Traction ends where it meets the braking curve.
+            aim = min(aim, kinetic + gain * max(cell.braking + cell.loss - kinetic, 0.0) / (gain + cell.loss))
+        peak = min(max(coasted, min(aim, cell.coasting)), cell.limit_mps**2 / 2)
+        pulling = (peak - kinetic) / gain if peak > max(coasted, kinetic) else 0.0
+        time_s += _crossing_s(cell, speed_mps, peak, pulling)
+        at_m, speed_mps = at_m + cell.length_m, math.sqrt(2 * min(peak, cell.braking))
     survey.coast_to_m = min(survey.coast_to_m, at_m)
     return time_s
 
 
 @kernel
-def _find_pace(rail: Railway, number: int, budget_s: float, distance_m: float) -> float:
-    """Search from the last pace. The last trial is the answer's, and it is never one that arrives late."""
-    fast_spm, slow_spm = 0.0, 1 / (_LEAST_SHARE * rail.survey.top_mps)
-    pace_spm, tolerance_s = min(rail.trains[number].pace_spm, slow_spm), 0.5 + 0.002 * budget_s
-    for _ in range(_TRIALS):
-        spare_s = budget_s - running_time_s(rail, number, pace_spm)
-        if abs(spare_s) <= tolerance_s or (pace_spm == 0 if spare_s < 0 else pace_spm == slow_spm):
+def _find_pace(rail: Railway, number: int, budget_s: float) -> float:
+    """A secant search from the last pace, kept within a bracket. The last trial is that of the answer."""
+    fast_spm, slowest_spm = 0.0, 1 / (_LEAST_SHARE * rail.survey.top_mps)
+    pace_spm, slow_spm = min(rail.trains[number].pace_spm, slowest_spm), np.inf
+    before_spm, before_s = 0.0, 0.0
+    for trial in range(_TRIALS):
+        time_s = running_time_s(rail, number, pace_spm)
+        if abs(time_s - budget_s) <= 0.5 + 0.001 * budget_s or pace_spm == (0 if time_s > budget_s else slowest_spm):
             return pace_spm
-        fast_spm, slow_spm = (fast_spm, pace_spm) if spare_s < 0 else (pace_spm, slow_spm)
-        pace_spm = pace_spm + 1.5 * spare_s / distance_m if pace_spm > 0 else 0.9 * budget_s / distance_m
-        if not fast_spm < pace_spm < slow_spm:
-            pace_spm = (fast_spm + slow_spm) / 2
+        fast_spm, slow_spm = (fast_spm, pace_spm) if time_s > budget_s else (pace_spm, slow_spm)
+        if trial > 0 and time_s != before_s:
+            next_spm = pace_spm + (pace_spm - before_spm) * (budget_s - time_s) / (time_s - before_s)
+        else:
+            next_spm = (pace_spm if pace_spm > 0 else 1 / rail.survey.top_mps) * (budget_s / time_s) ** 2
+        before_spm, before_s, pace_spm = pace_spm, time_s, min(next_spm, slowest_spm)
+        if pace_spm <= 0 and fast_spm == 0:
+            pace_spm = 0.0
+        elif not fast_spm < pace_spm < slow_spm:
+            pace_spm = (fast_spm + min(slow_spm, slowest_spm)) / 2
     running_time_s(rail, number, fast_spm)
     return fast_spm
 
@@ -114,14 +137,14 @@ def _find_pace(rail: Railway, number: int, budget_s: float, distance_m: float) -
 def _plan(rail: Railway, number: int) -> None:
     train, survey = rail.trains[number], rail.survey
     distance_m = survey_way(rail, number) - train.head_m
-    budget_s = rail.calls[target_call(rail, number)].arrive_s - rail.day.now_s - _MARGIN_S
+    budget_s = (rail.calls[target_call(rail, number)].arrive_s - rail.day.now_s) * (1 - _MARGIN_SHARE) - _MARGIN_S
     train.replan_s = rail.day.now_s + int(min(max(budget_s / 5, 5.0), 120.0))
     if budget_s <= 0 or distance_m <= 0:
         train.pace_spm, train.coast_from_m, train.coast_to_m = 0.0, np.inf, train.head_m + max(distance_m, 1.0)
         train.replan_s = rail.day.now_s + 120
         return
     cut_way(rail, number)
-    train.pace_spm = _find_pace(rail, number, budget_s, distance_m)
+    train.pace_spm = _find_pace(rail, number, budget_s)
     train.coast_from_m, train.coast_to_m = survey.coast_from_m, survey.coast_to_m
     train.floor_mps = math.sqrt(2 * survey.floor)
 

@@ -148,6 +148,7 @@ ECO_CELL = record(
     length_m=float, limit_mps=float, rise=float,
     braking=float, coasting=float, coasting_before=float,  # kinetic energy on the curves, at its end and its start
     floor=float,  # below which the train does not coast
+    loss=float,  # what the full brake takes over its length
 )
 NODE = record(at_m=float, speed_mps=float)
 
