@@ -57,7 +57,7 @@ def traffic_layout(scenario: Scenario, track: TrackTables) -> dict[str, Any]:
             }
         )
         del calls[service["first_call"]]["standing_s"]
-    _add_boarding(scenario, calls, [service["first_call"] for service in services])
+    _add_boarding(scenario, calls, [int(service["first_call"]) for service in services])
     sites = {
         m.section for way in booked for s in way for m in s.path if scenario.plan.section[m.section].kind == "plain"
     }

@@ -88,20 +88,24 @@ def pixel_frame(schematic: Schematic, scene: Scene) -> NDArray[np.uint8]:
 def text_frame(schematic: Schematic, scene: Scene) -> str:
     scale = np.array([COLUMNS / schematic.width_px, 1 / TRACK_PX])
     grid = np.full((round(schematic.strip_px / TRACK_PX) + 1, COLUMNS * schematic.strips), " ", object)
-    level_last = sorted(schematic.rails, key=lambda rail: rail[1] == rail[3])
-    for kind, lines in ({"rail": level_last} | scene.lines).items():
-        for start, end in np.reshape(lines, (-1, 2, 2)) * scale:
-            columns, rows = np.linspace(start, end, int(np.abs(end - start).max()) + 2).round().astype(int).T
-            slope = np.prod(end - start)
-            mark = "\\" if kind == "rail" and slope > 0 else "/" if kind == "rail" and slope < 0 else _MARKS[kind]
-            grid[rows, columns] = _coloured(kind, mark)
-    for kind, labels in (("rail", schematic.stations), ("train", [h._replace(y=h.y - TRACK_PX) for h in scene.heads])):
+    _rule(grid, sorted(schematic.rails, key=lambda rail: rail[1] == rail[3]), scale, "rail")
+    for kind, labels in (("rail", schematic.stations), ("train", scene.heads)):
         for label in labels:
-            _write(grid, label, scale, kind)
+            _write(grid, label._replace(y=label.y - 0.9 * TRACK_PX), scale, kind)
+    for kind, lines in scene.lines.items():
+        _rule(grid, lines, scale, kind)
     strips = (["".join(row).rstrip() for row in strip] for strip in np.hsplit(grid, schematic.strips))
     legend = "   ".join(f"{_coloured(kind, 3 * _MARKS[kind])} {name}" for kind, name in LEGEND.items())
     body = "\n\n".join("\n".join(filter(None, strip)) for strip in strips)
     return f"{format_clock(scene.time_s)}   {legend}\n\n{body}\n"
+
+
+def _rule(grid: NDArray[Any], lines: Any, scale: NDArray[np.float64], kind: str) -> None:
+    for start, end in np.reshape(lines, (-1, 2, 2)) * scale:
+        columns, rows = np.linspace(start, end, int(np.abs(end - start).max()) + 2).round().astype(int).T
+        slope = np.prod(end - start)
+        mark = _MARKS[kind] if kind != "rail" or slope == 0 else "\\" if slope > 0 else "/"
+        grid[rows, columns] = _coloured(kind, mark)
 
 
 def _write(grid: NDArray[Any], label: Label, scale: NDArray[np.float64], kind: str) -> None:
