@@ -15,6 +15,7 @@ from ditto_gym.engine.motion import JOULES_PER_KWH
 from ditto_gym.engine.railway import GONE, OUTSIDE, Railway
 from ditto_gym.engine.recording import Recording, record_alone, record_run
 from ditto_gym.errors import InputError, suggest
+from ditto_gym.interlocking.proof.gate import require_safe
 from ditto_gym.model import Scenario
 
 railway_at = Railway.opener()
@@ -52,6 +53,8 @@ class Simulation:
         self.done, self.elapsed_s = False, 0
         self._actions = bytearray()
         self._attach(Railway(self._layout()))
+        if not allow_unsafe:
+            require_safe(scenario, level)
 
     def _layout(self) -> dict[str, Any]:
         layout = compile_scenario(self.scenario, self.level).layout

@@ -50,7 +50,7 @@ class Leg:
     turns_round: bool = False
     is_last: bool = False
     """The train makes its last call on it."""
-    visits: tuple[Visit, ...] = field(default=(), compare=False)
+    visits: tuple[Visit, ...] = ()
     head_m: float = field(default=0.0, compare=False)
     """For an entry or a reversal, how far along the path the head stands."""
 

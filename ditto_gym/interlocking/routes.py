@@ -78,10 +78,9 @@ def route_over(plan: Network, name: str, entry: str, path: Path) -> Route:
     release = {points: plan.points[points].name for points in lies}
     flank: dict[str, Lie] = {}
     overrun = overrun_moves(plan, path)
-    trailing = points_on(plan, overrun) if len(overrun) == 1 else {}
     for move in path:
         for points in _flank_points(plan, move):
-            if points not in lies and points not in trailing:
+            if points not in lies:
                 flank[points], release[points] = "normal", move.section
     return Route(
         name=name,
@@ -94,7 +93,7 @@ def route_over(plan: Network, name: str, entry: str, path: Path) -> Route:
         overlap=tuple(move.section for move in overrun[:1]),
         flank=flank,
         release=release,
-        trailing=trailing,
+        trailing=points_on(plan, overrun) if len(overrun) == 1 else {},
     )
 
 

@@ -43,12 +43,14 @@ def blocks_of(recording: Recording) -> Records:
     num_trains = len(recording.scenario.timetable)
     passages, samples = by_train(recording.passages, num_trains), by_train(recording.samples, num_trains)
     overlaps = _overlaps_by_exit(recording)
+    asides = _checked_aside(recording)
     parts = [np.empty(0, BLOCK)]
     for train in range(num_trains):
         if len(samples[train]):
             parts.append(_section_blocks(passages[train], samples[train]))
             parts.append(_spot_blocks(recording, train, passages[train], samples[train]))
             parts += _overlap_blocks(overlaps, passages[train], samples[train])
+            parts += _aside_blocks(asides, passages[train])
     blocks = np.concatenate(parts)
     blocks["resource"] = 2 * blocks["resource"] + (recording.level == 3)
     return blocks
@@ -131,3 +133,26 @@ def _overlap_blocks(
             if end_s > passage["lock_s"]:
                 row = (section * _SPOTS_PER_SECTION, passage["train"], section, Use.ALONE, passage["lock_s"], end_s)
                 yield np.array([row], BLOCK)
+
+
+def _checked_aside(recording: Recording) -> list[tuple[list[int], set[int]]]:
+    """Written rows that want sections clear which they do not run over: the berth and the path, and those sections."""
+    plan, rows = recording.scenario.plan, recording.scenario.routes
+    number = {section.name: index for index, section in enumerate(plan.sections)}
+    asides = []
+    for route in control_table(plan, rows)[: len(rows)] if rows else ():
+        way = [number[plan.signal[route.entry].section], *(number[move.section] for move in route.path)]
+        asides.append((way, {number[name] for name in route.clear} - set(way[1:])))
+    return [aside for aside in asides if aside[1]]
+
+
+def _aside_blocks(asides: list[tuple[list[int], set[int]]], passages: Records) -> Iterator[Records]:
+    """Such a section is needed only in the second in which the route is set."""
+    run = passages["section"].tolist()
+    for way, sections in asides:
+        for index in range(len(run) - 1):
+            if run[index : index + len(way)] == way[: len(run) - index]:
+                train, lock_s = passages["train"][0], passages["lock_s"][index + 1]
+                yield np.array(
+                    [(n * _SPOTS_PER_SECTION, train, n, Use.ALONE, lock_s, lock_s + 1) for n in sections], BLOCK
+                )

@@ -21,6 +21,8 @@ from ditto_gym.model import Network, Scenario
 
 TIMEOUT_S = 300.0
 PIECE_ROWS = 40
+_CUT_ROWS = 12
+"""A piece that is big enough ends where few rows cross, since those are proved on both sides."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class _Covering:
         pieces: list[list[str]] = []
         rows: set[Listing] = set()
         for name in names:
-            if not pieces or (len(rows) >= PIECE_ROWS and not rows.issuperset(self.through[name])):
+            if not pieces or (len(rows) >= PIECE_ROWS and len(rows.intersection(self.through[name])) <= _CUT_ROWS):
                 pieces.append([])
                 rows = set()
             pieces[-1].append(name)
