@@ -1,10 +1,11 @@
-"""Drop or flip each entry of the tables of Swansea and of a small junction, at both levels.
+"""Drop or flip each table entry of Swansea and of a small junction, at the levels given (by default both).
 
 Every counterexample must replay on the engine's locking code, and name the changed row. On the junction, every verdict
 must agree with a search of all states with three trains, one more than the proof's model has.
 """
 
 import runpy
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -20,7 +21,7 @@ def main() -> None:
     plans = {"junction": runpy.run_path(str(TESTS / "junction.py"))["junction"](), "swansea": load_scenario("swansea")}
     rows, wrong = [], []
     for name, scenario in plans.items():
-        for level in (2, 3):
+        for level in map(int, sys.argv[1:] or "23"):
             counts = Counter()
             for change, mutant in tools["mutants"](scenario):
                 verdict = verify(mutant, level)  # It raises unless the counterexample replays to the same hazard.

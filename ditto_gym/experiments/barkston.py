@@ -19,6 +19,7 @@ _OUR_PLAN = "The paper prints no plan or timetable, so these are ours."
 
 def barkston_scenario(corrupted: bool = False) -> Scenario:
     """A branch joins the main line. The corrupted signal looks only at the track circuit in front of it."""
+    ends: dict[str, tuple[str, ...]]
     ends = dict(zip(_MAIN, pairwise(f"j{number}" for number in range(len(_MAIN) + 1)), strict=True))
     ends |= {_POINTS: (*ends[_POINTS][::-1], "b1"), "branch": ("b0", "b1")}
     sections = [
@@ -93,8 +94,8 @@ def _draw_blocks(axes: "Axes", recording: "Recording") -> int:
     starts_km = [sum(list(_MAIN.values())[:count]) / 1000 for count in range(len(_MAIN) + 1)]
 
     def draw(section: int, from_s: float, to_s: float, **style: Any) -> None:
-        minutes = [(time_s - scenario.timetable[0].entry_s) / 60 for time_s in (from_s, to_s)]
-        axes.fill_between(starts_km[section : section + 2], *minutes, linewidth=0, **style)
+        top, bottom = [(time_s - scenario.timetable[0].entry_s) / 60 for time_s in (from_s, to_s)]
+        axes.fill_between(starts_km[section : section + 2], top, bottom, linewidth=0, **style)
 
     for number, train in enumerate(scenario.timetable):
         for count, own in enumerate(passages[passages["train"] == number]):

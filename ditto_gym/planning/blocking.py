@@ -6,6 +6,7 @@ tail is the safety margin past.
 """
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -148,11 +149,13 @@ def _checked_aside(recording: Recording) -> list[tuple[list[int], set[int]]]:
 
 def _aside_blocks(asides: list[tuple[list[int], set[int]]], passages: Records) -> Iterator[Records]:
     """Such a section is needed only in the second in which the route is set."""
-    run = passages["section"].tolist()
-    for way, sections in asides:
-        for index in range(len(run) - 1):
+    for part in np.split(passages, np.flatnonzero(np.diff(passages["placed"].astype(int)) > 0) + 1) if asides else ():
+        run = part["section"].tolist()
+        for (way, sections), index in product(asides, range(len(run) - 1)):
             if run[index : index + len(way)] == way[: len(run) - index]:
-                train, lock_s = passages["train"][0], passages["lock_s"][index + 1]
-                yield np.array(
-                    [(n * _SPOTS_PER_SECTION, train, n, Use.ALONE, lock_s, lock_s + 1) for n in sections], BLOCK
-                )
+                train, lock_s = part["train"][0], part["lock_s"][index + 1]
+                rows = [
+                    (section * _SPOTS_PER_SECTION, train, section, Use.ALONE, lock_s, lock_s + 1)
+                    for section in sections
+                ]
+                yield np.array(rows, BLOCK)

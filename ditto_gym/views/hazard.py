@@ -28,7 +28,7 @@ def draw_hazard(axes: Axes, found: Counterexample, *, steps: bool = True) -> Non
             is_set = section.kind != "points" or enactment.lies_reverse(section.name) == (section.lie(leg) == "reverse")
             axes.plot(*_line(places, leg).T, color="0.25", lw=1.4, ls="-" if is_set else ":", marker="|", ms=5)
         label = section.name + (f" {section.points}" if section.points else "")
-        _write(axes, label, _middle(places, section), -9, "0.35" if section.name in used else "0.6")
+        _write(axes, label, _middle(places, section), -13, "0.35" if section.name in used else "0.6")
     for signal in plan.signals:
         if (berth := plan.section[signal.section]) in shown:
             at = places[signal.joint] + 0.15 * (_middle(places, berth) - places[signal.joint])
