@@ -1,6 +1,6 @@
 """The Gymnasium vector front of a compiled batch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import gymnasium as gym
@@ -69,6 +69,17 @@ class DecisionVectorEnv(VectorEnv[Observation, Any, Any]):
 
     def action_masks(self) -> Flags:
         return self.batch.masks.copy()
+
+    def play_episodes(self, seed: int, act: Callable[[Observation, Flags], Any]) -> list[dict[str, Any]]:
+        """Play one episode in each environment, and return their metrics. `act` answers for the whole batch."""
+        self.reset(seed=seed)
+        batch = self.batch
+        while not batch.slots["done"].all():
+            batch.slots["action"] = act(batch.observations, batch.masks)
+            batch.slots["order"] = np.where(batch.slots["done"], REST, STEP)
+            batch.run()
+        self._ended[:] = True
+        return [simulation.metrics() for simulation in batch.simulations]
 
     def _run(self, order: int, restarting: Flags) -> None:
         slots = self.batch.slots

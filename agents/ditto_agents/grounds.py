@@ -1,0 +1,55 @@
+"""Where a run trains: its scenarios at its levels, and the days on which its checkpoints are judged."""
+
+from collections.abc import Callable
+from itertools import cycle, islice
+from typing import Any
+
+import numpy as np
+
+from ditto_agents.scoring import best_actions, make_scorer
+from ditto_agents.settings import FIRST_VALIDATION_SEED, Settings
+from ditto_agents.weights import Arrays
+from ditto_baselines.rules.dispatchers import fcfs
+from ditto_gym.envs.dispatch import DispatchVectorEnv
+from ditto_gym.envs.vector import DecisionVectorEnv
+from ditto_gym.model import Scenario
+from ditto_gym.planning.generator import SHAPES, generate
+from ditto_gym.scenarios import load_scenario
+
+_LEAST_COST = 10.0
+
+
+class Grounds:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.scenarios = [load_scenario(name) for name in settings.scenarios]
+        self.scenarios += [_generated(n, shape) for n, shape in enumerate(islice(cycle(SHAPES), settings.generated))]
+        self.kinds = [(scenario, level) for scenario in self.scenarios for level in settings.levels]
+        self._judged = self.make_envs(len(self.kinds) * settings.validation_episodes)
+        rule = fcfs()
+        self.scales = self._mean_costs(lambda observations, masks: list(map(rule.act, observations, masks)))
+        self.scales = np.maximum(self.scales, _LEAST_COST)
+
+    def make_envs(self, count: int) -> DecisionVectorEnv:
+        """Environment i is of kind i, counting round."""
+        return DispatchVectorEnv(max(count, len(self.kinds)), self.scenarios, self.settings.levels)
+
+    def judge(self, weights: Arrays) -> float:
+        """Knock-on cost on the validation days as a share of that under `fcfs`, averaged over the kinds."""
+        scorer, actions = make_scorer(weights), np.zeros(self._judged.num_envs, int)
+
+        def act(observations: np.ndarray, masks: np.ndarray) -> np.ndarray:
+            best_actions(scorer, observations, masks, actions)
+            return actions
+
+        return float(np.mean(self._mean_costs(act) / self.scales))
+
+    def _mean_costs(self, act: Callable[[np.ndarray, np.ndarray], Any]) -> np.ndarray:
+        metrics = self._judged.play_episodes(FIRST_VALIDATION_SEED, act)
+        costs = np.array([episode.get("knock_on_cost", episode["cost"]) for episode in metrics])
+        return np.asarray(costs.reshape(-1, len(self.kinds)).mean(axis=0))
+
+
+def _generated(seed: int, shape: Any) -> Scenario:
+    sizes = np.random.default_rng(seed)
+    return generate(seed, shape, stations=int(sizes.integers(4, 8)), trains=int(sizes.integers(10, 20)), link_km=7)

@@ -1,0 +1,94 @@
+"""The warm start: a lookahead prices each action of sampled decisions, and the network learns to take the cheap ones."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+import torch
+
+from ditto_agents.dispatchers import AgentSearch
+from ditto_agents.grounds import Grounds
+from ditto_agents.network import Network
+from ditto_agents.weights import Arrays
+from ditto_baselines.rules.forks import ACTUAL
+from ditto_baselines.rules.rollout import Rollout, is_plain
+from ditto_gym.engine.features import NUM_ACTIONS
+from ditto_gym.envs.dispatch import DispatchEnv
+
+_TRIED_SHARE, _PLAIN_SHARE = 0.5, 0.05
+_USUAL_COST = 200.0
+_MOST_REGRET = 60.0
+_CHUNK = 500
+
+
+class Lessons(NamedTuple):
+    observations: np.ndarray
+    regrets: np.ndarray
+    """What each action costs above the cheapest; NaN where it is masked."""
+
+
+def joined(parts: list[Lessons]) -> Lessons:
+    return Lessons(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+def gather(grounds: Grounds, weights: Arrays | None, round_: int, advance: Callable[[int], None]) -> Lessons:
+    """One round of lessons. Without weights the base policy is that of `rollout`.
+
+    The teacher looks ahead on the day as it really is. The learner sees the observation alone, so over many days it
+    learns what is cheapest on average.
+    """
+    settings = grounds.settings
+    each = max(settings.warm_start.decisions // len(grounds.kinds), 1)
+    tasks = [(kind, start) for start in range(0, each, _CHUNK) for kind in range(len(grounds.kinds))]
+    envs = [DispatchEnv(*grounds.kinds[kind]) for kind, _ in tasks]
+
+    def teach(env: DispatchEnv, task: tuple[int, int]) -> Lessons:
+        horizon_s, generator = settings.warm_start.horizon_s, np.random.default_rng([settings.seed, round_, *task])
+        teacher = AgentSearch(weights, horizon_s, future=ACTUAL) if weights else Rollout(None, horizon_s, future=ACTUAL)
+        lessons = _try_decisions(env, teacher, min(_CHUNK, each - task[1]), generator)
+        # So that a quiet railway counts nearly as much as a busy one.
+        return lessons._replace(regrets=lessons.regrets * np.float32(np.sqrt(_USUAL_COST / grounds.scales[task[0]])))
+
+    parts: list[Lessons] = []
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        for part in threads.map(teach, envs, tasks):
+            parts.append(part)
+            advance(len(part.regrets))
+    return joined(parts)
+
+
+def _try_decisions(env: DispatchEnv, teacher: Rollout | AgentSearch, count: int, generator: np.random.Generator) -> Lessons:
+    simulation, done = env.simulation, 0
+    observation, mask = simulation.observation, simulation.mask
+    lessons = Lessons(np.zeros((count, len(observation)), np.float32), np.full((count, NUM_ACTIONS), np.nan, np.float32))
+    teacher.start(env)
+    for _ in range(20 * count):  # A railway may offer no choices at all.
+        simulation.reset(int(generator.integers(2**62)))
+        while not simulation.done:
+            action, allowed = teacher.base.act(observation, mask), mask.nonzero()[0]
+            if len(allowed) > 1 and generator.random() < (_PLAIN_SHARE if is_plain(observation, mask) else _TRIED_SHARE):
+                costs = np.array(teacher.costs(allowed))
+                lessons.observations[done], lessons.regrets[done, allowed] = observation, costs - costs.min()
+                done += 1
+                if done == count:
+                    return lessons
+            simulation.step(action)
+    return Lessons(lessons.observations[:done], lessons.regrets[:done])
+
+
+def learn(network: Network, lessons: Lessons, updates: int, temperature: float) -> None:
+    """Lower the expected regret. The entropy term makes the scores track the costs, and leaves PPO room to explore."""
+    observations, regrets = torch.from_numpy(lessons.observations), torch.from_numpy(lessons.regrets)
+    masks, regrets = ~regrets.isnan(), regrets.nan_to_num().clamp(max=_MOST_REGRET)
+    optimiser = torch.optim.AdamW(network.parameters(), 3e-3, weight_decay=0.05)
+    schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1.0, 0.0, updates)
+    for _ in range(updates if len(regrets) else 0):
+        rows = torch.randint(len(regrets), (512,))
+        logs = network.forward_actor(observations[rows]).masked_fill(~masks[rows], -1e4).log_softmax(1)
+        loss = (logs.exp() * (regrets[rows] + temperature * logs)).sum(1).mean()
+        optimiser.zero_grad()
+        torch.autograd.backward(loss)
+        optimiser.step()
+        schedule.step()

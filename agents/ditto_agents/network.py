@@ -1,0 +1,77 @@
+"""The policy in torch, as MaskablePPO trains it. Each route and each rival is scored with shared weights."""
+
+from typing import Any
+
+import torch
+from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+from torch import Tensor, nn
+
+from ditto_agents.weights import Arrays, layer_shapes
+from ditto_gym.engine.features import (
+    FIRST_RIVAL,
+    NUM_ACTIONS,
+    NUM_RIVALS,
+    NUM_ROUTES,
+    OWN_SIZE,
+    RIVAL_SIZE,
+    ROUTE_SIZE,
+    SHARED_SIZE,
+    Pair,
+    Way,
+)
+
+
+class Network(nn.Module):
+    """Gives the actions' scores, and a vector from which the value is read."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.layers = nn.ModuleDict({name: nn.Linear(*shape) for name, shape in layer_shapes(width).items()})
+        self.critic = nn.Linear(2 * width, width)
+        self.latent_dim_pi, self.latent_dim_vf = NUM_ACTIONS, width
+
+    def forward(self, observations: Tensor) -> tuple[Tensor, Tensor]:
+        layers, size = self.layers, len(observations)
+        features = observations.sign() * observations.abs().log1p()
+        own = features[:, :OWN_SIZE]
+        rivals = features[:, FIRST_RIVAL:].reshape(size, NUM_RIVALS, RIVAL_SIZE)
+        rows, places = rivals[..., SHARED_SIZE + Pair.PRESENT].nonzero(as_tuple=True)
+        seen = layers["rival_out"](layers["rival_in"](torch.cat([own[rows], rivals[rows, places]], 1)).relu()).relu()
+        context = layers["context"](torch.cat([own, _greatest(seen, rows, size)], 1))
+
+        routes = features[:, OWN_SIZE:FIRST_RIVAL].reshape(size, NUM_ROUTES, ROUTE_SIZE)
+        allowed = routes[..., Way.ALLOWED] > 0
+        first_allowed = allowed & (allowed.cumsum(1) == 1)
+        rows, slots = routes[..., Way.EXISTS].nonzero(as_tuple=True)
+        inputs = torch.cat([routes[rows, slots], (slots == 0)[:, None], first_allowed[rows, slots, None]], 1)
+        ways = layers["route_out"]((layers["route_in"](inputs) + context[rows]).relu()).relu()
+        route_scores = features.new_zeros(size, NUM_ROUTES).index_put((rows, slots), layers["route_score"](ways)[:, 0])
+
+        summary = torch.cat([context.relu(), _greatest(ways, rows, size)], 1)
+        scores = torch.cat([layers["hold_score"](layers["hold"](summary).relu()), route_scores], 1)
+        return scores, self.critic(summary.detach()).relu()
+
+    def forward_actor(self, observations: Tensor) -> Tensor:
+        return self.forward(observations)[0]
+
+    def forward_critic(self, observations: Tensor) -> Tensor:
+        return self.forward(observations)[1]
+
+    def weights(self) -> Arrays:
+        return {name: tensor.numpy().copy() for name, tensor in self.layers.state_dict().items()}
+
+
+def _greatest(values: Tensor, rows: Tensor, size: int) -> Tensor:
+    return values.new_zeros(size, values.shape[1]).scatter_reduce(0, rows[:, None].expand_as(values), values, "amax")
+
+
+class SharedScorePolicy(MaskableActorCriticPolicy):
+    """`MaskablePPO(SharedScorePolicy, env)` trains a `Network`."""
+
+    def __init__(self, *args: Any, width: int = 48, **kwargs: Any) -> None:
+        self.width = width
+        super().__init__(*args, ortho_init=False, **kwargs)
+        self.action_net = nn.Identity()
+
+    def _build_mlp_extractor(self) -> None:
+        self.mlp_extractor: Any = Network(self.width)

@@ -1,0 +1,156 @@
+"""A training run: the warm start, then MaskablePPO. The best policy on the validation days is the one that is kept.
+
+The run's folder holds `weights.npz`, `run.json` and `tensorboard/`, and until the run ends `checkpoint.npz`.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from sb3_contrib import MaskablePPO
+from stable_baselines3.common.logger import configure
+from stable_baselines3.common.vec_env import VecNormalize
+
+from ditto_agents import imitation
+from ditto_agents.grounds import Grounds
+from ditto_agents.network import Network, SharedScorePolicy
+from ditto_agents.settings import FIRST_VALIDATION_SEED, Settings
+from ditto_agents.weights import FORMAT, WEIGHTS_FILE, read_arrays, save_weights, write_arrays
+from ditto_gym.envs.sb3 import SB3VecEnv
+from ditto_gym.formats.output import write_json
+
+_PACKAGES = ("ditto-gym", "gymnasium", "numba", "numpy", "sb3-contrib", "stable-baselines3", "torch")
+_STEPS_PER_LESSON = 60
+"""About how many steps of PPO take as long as one lesson, for the progress bar."""
+
+
+def total_work(settings: Settings) -> int:
+    return settings.steps + _STEPS_PER_LESSON * settings.warm_start.rounds * settings.warm_start.decisions
+
+
+def train(settings: Settings, out: Path, progress: Callable[[float], None] = lambda done: None) -> dict[str, Any]:
+    """Train, and return the run's record. A run with the same settings that was stopped in `out` goes on."""
+    torch.set_num_threads(1)
+    return _Run(settings, out, progress).finish()
+
+
+class _Run:
+    def __init__(self, settings: Settings, out: Path, progress: Callable[[float], None]) -> None:
+        self.settings, self.out, self.progress = settings, out, progress
+        self.grounds = Grounds(settings)
+        self.envs = VecNormalize(SB3VecEnv(self.grounds.make_envs(settings.num_envs)), norm_obs=False, gamma=settings.gamma)
+        self.update_steps = settings.rollout_steps * self.envs.num_envs
+        self.model = MaskablePPO(
+            SharedScorePolicy,
+            self.envs,
+            learning_rate=lambda _: settings.learning_rate * self._share_left(),
+            n_steps=settings.rollout_steps,
+            batch_size=min(settings.batch_size, self.update_steps),
+            n_epochs=settings.epochs,
+            gamma=settings.gamma,
+            gae_lambda=settings.gae_lambda,
+            ent_coef=settings.entropy,
+            policy_kwargs={"width": settings.width},
+            seed=settings.seed % 2**32,
+            device="cpu",
+        )
+        self.network: Network = self.model.policy.get_submodule("mlp_extractor")  # type: ignore[assignment]
+        self.rounds, self.work, self.training_s, self.resumed = 0, 0, 0.0, False
+        self.history: list[list[float]] = []
+        self.lessons: list[imitation.Lessons] = []
+        self._resume()
+        self.model.set_logger(configure(str(out / "tensorboard"), ["tensorboard"]))
+
+    def _share_left(self) -> float:
+        done = self.model.num_timesteps - self.update_steps if hasattr(self, "model") else 0
+        return 1 - max(done, 0) / max(self.settings.steps, 1)
+
+    def finish(self) -> dict[str, Any]:
+        settings, model = self.settings, self.model
+        while self.rounds < settings.warm_start.rounds:
+            self._imitate()
+        self.envs.seed((7919 * settings.seed + model.num_timesteps) % (FIRST_VALIDATION_SEED - self.envs.num_envs))
+        stage = self.update_steps * math.ceil(settings.steps / self.update_steps / settings.validations)
+        while model.num_timesteps < settings.steps:
+            started = time.perf_counter()
+            model.learn(self.update_steps, reset_num_timesteps=False)
+            self.training_s += time.perf_counter() - started
+            self._advance(self.update_steps)
+            if model.num_timesteps % stage == 0 or model.num_timesteps >= settings.steps:
+                self._validate()
+        if not self.history:
+            self._validate()
+        model.logger.close()
+        (self.out / "checkpoint.npz").unlink()
+        return self._record(finished=True)
+
+    def _advance(self, work: int) -> None:
+        self.work += work
+        self.progress(min(self.work, total_work(self.settings)))
+
+    def _imitate(self) -> None:
+        warm_start, weights = self.settings.warm_start, self.network.weights() if self.rounds else None
+        lessons = imitation.gather(self.grounds, weights, self.rounds, lambda n: self._advance(n * _STEPS_PER_LESSON))
+        self.lessons.append(lessons)
+        imitation.learn(self.network, imitation.joined(self.lessons), warm_start.updates, warm_start.temperature)
+        self.rounds += 1
+        self._validate()
+
+    def _validate(self) -> None:
+        weights, logger = self.network.weights(), self.model.logger
+        share = self.grounds.judge(weights)
+        if all(share < earlier[-1] for earlier in self.history):
+            save_weights(self.out / WEIGHTS_FILE, weights)
+        self.history.append([self.rounds, self.model.num_timesteps, share])
+        logger.record("validation/share_of_fcfs", share)
+        logger.dump(self.model.num_timesteps + self.rounds)
+        self._save_checkpoint()
+        self._record(finished=False)
+
+    def _record(self, finished: bool) -> dict[str, Any]:
+        steps = self.model.num_timesteps
+        record = {
+            "format": FORMAT,
+            "finished": finished,
+            "resumed": self.resumed,
+            "steps": steps,
+            "steps_per_s": steps / self.training_s if steps else 0.0,
+            "share_of_fcfs": min(share for *_, share in self.history),
+            "validations": [{"rounds": int(r), "steps": int(n), "share_of_fcfs": share} for r, n, share in self.history],
+            "settings": self.settings.model_dump(mode="json"),
+            "versions": {name: version(name) for name in _PACKAGES},
+        }
+        write_json(self.out / "run.json", record)
+        return record
+
+    def _save_checkpoint(self) -> None:
+        policy, spread = self.model.policy, self.envs.ret_rms
+        arrays = {f"policy/{name}": tensor.numpy() for name, tensor in policy.state_dict().items()}
+        for index, moments in policy.optimizer.state_dict()["state"].items():
+            arrays |= {f"adam/{index}/{name}": tensor.numpy() for name, tensor in moments.items()}
+        if self.rounds < self.settings.warm_start.rounds:
+            arrays |= imitation.joined(self.lessons)._asdict()
+        counts = [self.work, self.training_s, float(spread.mean), float(spread.var), spread.count]
+        arrays |= {"counts": np.array(counts), "history": np.array(self.history)}
+        write_arrays(self.out / "checkpoint.npz", arrays | {"settings": np.array(self.settings.model_dump_json())})
+
+    def _resume(self) -> None:
+        path, policy, spread = self.out / "checkpoint.npz", self.model.policy, self.envs.ret_rms
+        if not path.exists() or (arrays := read_arrays(path))["settings"].item() != self.settings.model_dump_json():
+            return
+        policy.load_state_dict({name: torch.tensor(arrays[f"policy/{name}"]) for name in policy.state_dict()})
+        optimiser = policy.optimizer.state_dict()
+        for key in (key for key in arrays if key.startswith("adam/")):
+            _, index, name = key.split("/")
+            optimiser["state"].setdefault(int(index), {})[name] = torch.tensor(arrays[key])
+        policy.optimizer.load_state_dict(optimiser)
+        work, self.training_s, spread.mean, spread.var, spread.count = arrays["counts"]
+        self.history, self.work, self.resumed = arrays["history"].tolist(), int(work), True
+        self.rounds, self.model.num_timesteps = map(int, self.history[-1][:2])
+        if "regrets" in arrays:
+            self.lessons = [imitation.Lessons(arrays["observations"], arrays["regrets"])]
