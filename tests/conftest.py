@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 from textwrap import dedent
 from types import SimpleNamespace
@@ -8,6 +9,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from ditto_gym.cli.main import main
+
+# Tests run side by side, and a thread that spins while it waits would starve the others.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)

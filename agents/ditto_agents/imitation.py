@@ -1,4 +1,4 @@
-"""The warm start: a lookahead prices each action of sampled decisions, and the network learns to take the cheap ones."""
+"""The warm start: a lookahead prices the actions of sampled decisions, and the network learns the cheap ones."""
 
 import os
 from collections.abc import Callable
@@ -59,16 +59,22 @@ def gather(grounds: Grounds, weights: Arrays | None, round_: int, advance: Calla
     return joined(parts)
 
 
-def _try_decisions(env: DispatchEnv, teacher: Rollout | AgentSearch, count: int, generator: np.random.Generator) -> Lessons:
+def _try_decisions(
+    env: DispatchEnv, teacher: Rollout | AgentSearch, count: int, generator: np.random.Generator
+) -> Lessons:
     simulation, done = env.simulation, 0
     observation, mask = simulation.observation, simulation.mask
-    lessons = Lessons(np.zeros((count, len(observation)), np.float32), np.full((count, NUM_ACTIONS), np.nan, np.float32))
+    lessons = Lessons(
+        np.zeros((count, len(observation)), np.float32), np.full((count, NUM_ACTIONS), np.nan, np.float32)
+    )
     teacher.start(env)
     for _ in range(20 * count):  # A railway may offer no choices at all.
         simulation.reset(int(generator.integers(2**62)))
         while not simulation.done:
             action, allowed = teacher.base.act(observation, mask), mask.nonzero()[0]
-            if len(allowed) > 1 and generator.random() < (_PLAIN_SHARE if is_plain(observation, mask) else _TRIED_SHARE):
+            if len(allowed) > 1 and generator.random() < (
+                _PLAIN_SHARE if is_plain(observation, mask) else _TRIED_SHARE
+            ):
                 costs = np.array(teacher.costs(allowed))
                 lessons.observations[done], lessons.regrets[done, allowed] = observation, costs - costs.min()
                 done += 1

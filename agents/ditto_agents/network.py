@@ -70,7 +70,7 @@ class SharedScorePolicy(MaskableActorCriticPolicy):
 
     def __init__(self, *args: Any, width: int = 48, **kwargs: Any) -> None:
         self.width = width
-        super().__init__(*args, ortho_init=False, **kwargs)
+        super().__init__(*args, **kwargs | {"ortho_init": False})
         self.action_net = nn.Identity()
 
     def _build_mlp_extractor(self) -> None:

@@ -43,7 +43,9 @@ class _Run:
     def __init__(self, settings: Settings, out: Path, progress: Callable[[float], None]) -> None:
         self.settings, self.out, self.progress = settings, out, progress
         self.grounds = Grounds(settings)
-        self.envs = VecNormalize(SB3VecEnv(self.grounds.make_envs(settings.num_envs)), norm_obs=False, gamma=settings.gamma)
+        self.envs = VecNormalize(
+            SB3VecEnv(self.grounds.make_envs(settings.num_envs)), norm_obs=False, gamma=settings.gamma
+        )
         self.update_steps = settings.rollout_steps * self.envs.num_envs
         self.model = MaskablePPO(
             SharedScorePolicy,
@@ -121,7 +123,9 @@ class _Run:
             "steps": steps,
             "steps_per_s": steps / self.training_s if steps else 0.0,
             "share_of_fcfs": min(share for *_, share in self.history),
-            "validations": [{"rounds": int(r), "steps": int(n), "share_of_fcfs": share} for r, n, share in self.history],
+            "validations": [
+                {"rounds": int(r), "steps": int(n), "share_of_fcfs": share} for r, n, share in self.history
+            ],
             "settings": self.settings.model_dump(mode="json"),
             "versions": {name: version(name) for name in _PACKAGES},
         }

@@ -60,7 +60,7 @@ def save_weights(path: Path, weights: Mapping[str, np.ndarray]) -> None:
 
 
 def load_weights(source: str | PathLike[str]) -> Arrays:
-    """The weights in a file, or in the folder of a training run. A layer has `.weight`, outputs by inputs, and `.bias`."""
+    """The weights in a file or a training run's folder. A layer has `.weight`, outputs by inputs, and `.bias`."""
     path = Path(source, WEIGHTS_FILE) if Path(source).is_dir() else Path(source)
     weights = read_arrays(path)
     if weights.pop("features", np.array([])).tolist() != list(FEATURE_NAMES):

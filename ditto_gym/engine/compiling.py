@@ -90,17 +90,17 @@ def _link_callees(caller: Any, seen: set[Any]) -> None:
 
 
 @cache
-def cache_folder(kernel_file: Path) -> Path | None:
-    """Where a file's kernels are kept, or None if nowhere is writable.
+def cache_folder(*packages: Path) -> Path | None:
+    """Where kernels that call into these folders are kept, or None if nowhere is writable.
 
     numba does not notice an edit to a callee in another file, so the folder is named after every source that a
-    kernel may call: the kernel files of its own package and of the engine.
+    kernel may call: the kernel files of its own package, of those it imports kernels from, and of the engine.
     """
     digest = hashlib.sha256(f"{numba.__version__} {getattr(config, 'BOUNDSCHECK', None)}".encode())
-    for folder in sorted({kernel_file.parent, Path(__file__).parent}, key=lambda path: path.name):
+    for folder in sorted({*packages, Path(__file__).parent}, key=lambda path: path.name):
         for path in sorted(folder.glob("*.py")):
             source = path.read_bytes()
-            if any(mark in source for mark in (b"kernel\n", b"numba", b"np.dtype(")):
+            if any(mark in source for mark in (b"kernel\n", b"numba", b"np.dtype(", b"record(", b"IntEnum")):
                 digest.update(source)
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     for root in (Path(chosen) if chosen else user_cache_path("ditto-gym"), Path(__file__).with_name("__pycache__")):
@@ -118,7 +118,8 @@ def _compiled(function: Function, **options: bool) -> Function:
     if getattr(config, "DISABLE_JIT", False):
         return function
     dispatcher: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    if folder := cache_folder(Path(inspect.getfile(function))):
+    known = [value.py_func for value in function.__globals__.values() if isinstance(value, Dispatcher)]
+    if folder := cache_folder(*sorted({Path(inspect.getfile(each)).parent for each in (function, *known)})):
         # numba reads this setting when caching is switched on, and offers no way to pass a folder.
         settings = vars(config)
         usual, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)

@@ -17,7 +17,8 @@ from ditto_gym.engine.railway import Railway
 from ditto_gym.engine.simulation import Simulation
 from ditto_gym.errors import InputError
 
-Observation, Mask = NDArray[np.float32], NDArray[np.bool_]
+Observation = NDArray[np.float32]
+Mask = NDArray[np.bool_]
 
 
 @kernel
@@ -71,7 +72,9 @@ class Lookahead(ABC):
 
 
 class Rollout(Lookahead):
-    def __init__(self, base: Rule | None = None, horizon_s: int = 2700, margin: float = 1.0, future: int = EXPECTED) -> None:
+    def __init__(
+        self, base: Rule | None = None, horizon_s: int = 2700, margin: float = 1.0, future: int = EXPECTED
+    ) -> None:
         super().__init__(horizon_s, margin, future)
         self.base = base or overtake()
 
