@@ -182,15 +182,93 @@ disturbances:
   speed_limit: {probability: 0.3, count: 2, speed_kmh: 65, scale_s: 880}
   blockage: {probability: 0.15}
 trains:
-  - {name: XD, stock: express-125, category: express, count: 6, every_s: 1200, calls: [{at: HNTNGDN, pass: "06:50"}, {at: PBRO}, {at: GTHM}, {at: NEWANG}, {at: RTFD}]}
-  - {name: XU, stock: express-125, category: express, count: 6, every_s: 1200, calls: [{at: RTFD, pass: "06:30"}, {at: NEWANG}, {at: GTHM}, {at: PBRO}, {at: HNTNGDN}]}
-  - {name: SD, stock: express-125, category: express, count: 6, every_s: 1200, calls: [{at: HNTNGDN, pass: "06:55"}, {at: PBRO, dwell_s: 90, platform: "4"}, {at: GTHM, dwell_s: 90}, {at: NEWANG, dwell_s: 90}, {at: RTFD}]}
-  - {name: SU, stock: express-125, category: express, count: 6, every_s: 1200, calls: [{at: RTFD, pass: "06:34"}, {at: NEWANG, dwell_s: 90}, {at: GTHM, dwell_s: 90}, {at: PBRO, dwell_s: 90, platform: "3"}, {at: HNTNGDN}]}
-  - {name: CD, stock: emu-100, category: commuter, count: 6, every_s: 1200, calls: [{at: HNTNGDN, depart: "06:58", line: SL}, {at: HOLME, line: FL}, {at: PBRO, dwell_s: 120, platform: "2"}]}
-  - {name: CU, stock: emu-100, category: commuter, count: 6, every_s: 1200, calls: [{at: PBRO, depart: "07:05", platform: "1"}, {at: HNTNGDN, dwell_s: 60}]}
-  - {name: RD, stock: dmu-90, count: 3, every_s: 2400, calls: [{at: PBROE, pass: "07:00"}, {at: PBRO, dwell_s: 90, platform: "7", line: SL}, {at: SOKEJN}, {at: GTHM, dwell_s: 60, platform: "4"}, {at: ALNGJN}]}
-  - {name: RU, stock: dmu-90, count: 3, every_s: 2400, calls: [{at: ALNGJN, pass: "06:35"}, {at: GTHM, dwell_s: 60, platform: "4"}, {at: SOKEJN, line: SL}, {at: PBRO, dwell_s: 90, platform: "6"}, {at: PBROE}]}
-  - {name: BD, stock: dmu-100, count: 3, every_s: 2400, calls: [{at: PBROE, pass: "07:20"}, {at: PBRO, dwell_s: 90, platform: "7"}, {at: STAMUFF}]}
-  - {name: BU, stock: dmu-100, count: 3, every_s: 2400, calls: [{at: STAMUFF, pass: "07:10"}, {at: PBRO, dwell_s: 90, platform: "6"}, {at: PBROE}]}
-  - {name: FD, stock: freight-75, category: freight, count: 4, every_s: 1800, calls: [{at: PBROE, pass: "07:08"}, {at: PBRO, platform: GL, line: SL}, {at: SOKEJN}, {at: RTFD}]}
-  - {name: FU, stock: freight-60, category: freight, count: 4, every_s: 1800, calls: [{at: RTFD, pass: "06:05"}, {at: SOKEJN, line: SL}, {at: PBRO}, {at: HNTNGDN}]}
+  - {name: "1S03", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, pass: "06:50:30"}, {at: PBRO, platform: DF}, {at: GTHM}, {at: NEWANG},
+      {at: RTFD, pass: "07:31:30"}]}
+  - {name: "1D04", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, pass: "06:57:30"}, {at: PBRO, arrive: "07:08", depart: "07:09:30", dwell_s: 90, platform: "4"},
+      {at: GTHM, arrive: "07:26:30", depart: "07:28", dwell_s: 90, platform: "2"}, {at: NEWANG},
+      {at: RTFD, pass: "07:46"}]}
+  - {name: "1N05", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, pass: "07:03"}, {at: PBRO, arrive: "07:13:30", depart: "07:15", dwell_s: 90, platform: "4"},
+      {at: GTHM, arrive: "07:32", depart: "07:33:30", dwell_s: 90, platform: "2"},
+      {at: NEWANG, arrive: "07:43", depart: "07:44:30", dwell_s: 90, platform: "1"},
+      {at: RTFD, arrive: "07:56", dwell_s: 90, platform: "2"}]}
+  - {name: "1S06", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, pass: "07:21:30"}, {at: PBRO, platform: DF}, {at: GTHM}, {at: NEWANG},
+      {at: RTFD, pass: "08:02:30"}]}
+  - {name: "1H07", stock: diesel-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, pass: "07:23:30"}, {at: PBRO, platform: DF},
+      {at: GTHM, arrive: "07:48:30", depart: "07:50", dwell_s: 90, platform: "2"}, {at: NEWANG},
+      {at: RTFD, arrive: "08:10", dwell_s: 90, platform: "2"}]}
+  - {name: "1D08", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, pass: "07:31:30"}, {at: PBRO, arrive: "07:42", depart: "07:43:30", dwell_s: 90, platform: "4"},
+      {at: GTHM}, {at: NEWANG, arrive: "08:08", depart: "08:09:30", dwell_s: 90, platform: "1"},
+      {at: RTFD, pass: "08:20:30"}]}
+  - {name: "1E11", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: RTFD, pass: "06:30"}, {at: NEWANG}, {at: GTHM}, {at: PBRO, platform: "3"}, {at: HNTNGDN, pass: "07:11"}]}
+  - {name: "1A12", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: RTFD, pass: "06:33"}, {at: NEWANG},
+      {at: GTHM, arrive: "06:50:30", depart: "06:52", dwell_s: 90, platform: "1"},
+      {at: PBRO, arrive: "07:09", depart: "07:10:30", dwell_s: 90, platform: "3"}, {at: HNTNGDN, pass: "07:21"}]}
+  - {name: "1Y13", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: RTFD, depart: "06:39", platform: "1"},
+      {at: NEWANG, arrive: "06:50:30", depart: "06:52", dwell_s: 90, platform: "2"},
+      {at: GTHM, arrive: "07:01:30", depart: "07:03", dwell_s: 90, platform: "1"},
+      {at: PBRO, arrive: "07:20", depart: "07:21:30", dwell_s: 90, platform: "3"}, {at: HNTNGDN, pass: "07:32"}]}
+  - {name: "1E14", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: RTFD, pass: "07:01"}, {at: NEWANG}, {at: GTHM}, {at: PBRO, platform: "3"}, {at: HNTNGDN, pass: "07:42"}]}
+  - {name: "1A15", stock: diesel-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: RTFD, depart: "07:02:30", platform: "1"}, {at: NEWANG},
+      {at: GTHM, arrive: "07:23", depart: "07:24:30", dwell_s: 90, platform: "1"}, {at: PBRO, platform: "3"},
+      {at: HNTNGDN, pass: "07:51:30"}]}
+  - {name: "1A16", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: RTFD, pass: "07:11"}, {at: NEWANG, arrive: "07:21", depart: "07:22:30", dwell_s: 90, platform: "2"},
+      {at: GTHM}, {at: PBRO, arrive: "07:47", depart: "07:48:30", dwell_s: 90, platform: "3"},
+      {at: HNTNGDN, pass: "07:59"}]}
+  - {name: "2P21", stock: emu-100, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, depart: "06:56:30", platform: "3"}, {at: HNTNNJN, line: SL}, {at: HOLME, line: FL},
+      {at: PBRO, arrive: "07:11", dwell_s: 120, platform: "2"}]}
+  - {name: "2P22", stock: emu-100, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, depart: "07:01:30", platform: "3"}, {at: HNTNNJN, line: SL}, {at: HOLME, line: FL},
+      {at: PBRO, arrive: "07:16", dwell_s: 120, platform: "2"}]}
+  - {name: "2P23", stock: emu-100, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, depart: "07:30", platform: "3"}, {at: HNTNNJN, line: SL}, {at: HOLME, line: FL},
+      {at: PBRO, arrive: "07:44:30", dwell_s: 120, platform: "5"}]}
+  - {name: "2C25", stock: emu-100, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: PBRO, depart: "07:04", platform: "2"}, {at: HNTNGDN, arrive: "07:17", platform: "2"}]}
+  - {name: "2C26", stock: emu-100, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: PBRO, depart: "07:23:30", platform: "2"}, {at: HNTNGDN, arrive: "07:36:30", platform: "2"}]}
+  - {name: "2C27", stock: emu-100, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: PBRO, depart: "07:33", platform: "2"}, {at: HNTNGDN, arrive: "07:46", platform: "2"}]}
+  - {name: "2C28", stock: emu-100, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: PBRO, depart: "07:42:30", platform: "2"}, {at: HNTNGDN, arrive: "07:55:30", platform: "2"}]}
+  - {name: "4E41", stock: freight-75, category: freight, count: 2, every_s: 3600, calls: [
+      {at: PBROE, pass: "07:27"}, {at: PBRO, arrive: "07:29", depart: "07:34", platform: GL, line: SL}, {at: SOKEJN},
+      {at: GTHM}, {at: NEWANG}, {at: CRLTOTL, arrive: "08:23", depart: "08:25", platform: "3"},
+      {at: RTFD, pass: "08:39"}]}
+  - {name: "4L42", stock: freight-75, category: freight, count: 2, every_s: 3600, calls: [
+      {at: RTFD, pass: "06:13:30"}, {at: NEWANG}, {at: GTHM}, {at: HGHDJN}, {at: SOKEJN, line: SL},
+      {at: PBRO, arrive: "07:09:30", depart: "07:11:30", platform: "1"}, {at: HNTNGDN, pass: "07:30"}]}
+  - {name: "6E43", stock: freight-60, category: freight, count: 2, every_s: 3600, calls: [
+      {at: HNTNGDN, pass: "07:04", platform: "3"}, {at: HNTNNJN, line: SL}, {at: HOLME, line: FL},
+      {at: PBRO, platform: "5", line: SL}, {at: STAMUFF, pass: "07:32:30"}]}
+  - {name: "6L44", stock: freight-60, category: freight, count: 2, every_s: 3600, calls: [
+      {at: STAMUFF, pass: "07:29:30"}, {at: PBRO, platform: GL}, {at: PBROE, pass: "07:39:30"}]}
+  - {name: "1R31", stock: dmu-90, category: regional, count: 2, every_s: 3600, calls: [
+      {at: PBROE, pass: "07:25"}, {at: PBRO, arrive: "07:27", depart: "07:28:30", dwell_s: 90, platform: "7", line: SL},
+      {at: SOKEJN}, {at: GTHM, arrive: "07:52:30", depart: "07:53:30", platform: "4"}, {at: ALNGJN, pass: "07:58:30"}]}
+  - {name: "1L32", stock: dmu-90, category: regional, count: 2, every_s: 3600, calls: [
+      {at: ALNGJN, pass: "07:05:30"}, {at: GTHM, arrive: "07:10:30", depart: "07:11:30", platform: "4"}, {at: HGHDJN},
+      {at: SOKEJN, line: SL}, {at: PBRO, arrive: "07:37", depart: "07:39:30", dwell_s: 90, platform: "6"},
+      {at: PBROE, pass: "07:41"}]}
+  - {name: "1N33", stock: dmu-100, category: regional, count: 2, every_s: 3600, calls: [
+      {at: PBROE, pass: "07:48"}, {at: PBRO, arrive: "07:50", depart: "07:51:30", dwell_s: 90, platform: "7"},
+      {at: STAMUFF, pass: "07:59"}]}
+  - {name: "1L34", stock: dmu-100, category: regional, count: 2, every_s: 3600, calls: [
+      {at: STAMUFF, pass: "07:13:30"}, {at: PBRO, arrive: "07:21", depart: "07:22:30", dwell_s: 90, platform: "6"},
+      {at: PBROE, pass: "07:24"}]}
+  - {name: "2E35", stock: dmu-100, category: regional, count: 2, every_s: 3600, calls: [
+      {at: PBROE, pass: "07:01"}, {at: PBRO, arrive: "07:03", dwell_s: 240, platform: "6"}]}
+  - {name: "2L36", stock: dmu-100, category: regional, count: 2, every_s: 3600, calls: [
+      {at: PBRO, depart: "07:41:30", platform: "6"}, {at: PBROE, pass: "07:43"}]}

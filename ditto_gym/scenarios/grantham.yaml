@@ -100,12 +100,75 @@ disturbances:
   speed_limit: {probability: 0.3, count: 2, speed_kmh: 65, scale_s: 880}
   blockage: {probability: 0.15}
 trains:
-  - {name: XD, stock: express-125, category: express, count: 8, every_s: 900, calls: [{at: SOKEJN, pass: "07:00"}, {at: GTHM}, {at: NEWANG}, {at: CRLTOTL}]}
-  - {name: XU, stock: express-125, category: express, count: 8, every_s: 900, calls: [{at: CRLTOTL, pass: "07:00"}, {at: NEWANG, dwell_s: 90}, {at: GTHM, dwell_s: 90}, {at: SOKEJN}]}
-  - {name: RD, stock: dmu-90, count: 2, every_s: 3600, calls: [{at: SOKEJN, pass: "07:04"}, {at: GTHM, dwell_s: 60, platform: "4"}, {at: BOTESFD}]}
-  - {name: RU, stock: dmu-90, count: 2, every_s: 3600, calls: [{at: BOTESFD, pass: "07:14"}, {at: GTHM, dwell_s: 60, platform: "4"}, {at: SOKEJN}]}
-  - {name: SK, stock: dmu-75, count: 2, every_s: 3600, calls: [{at: BOTESFD, depart: "07:24"}, {at: GTHM, dwell_s: 240, platform: "3"}, {at: ANCASTR}]}
-  - {name: AV, stock: dmu-75, count: 2, every_s: 3600, calls: [{at: ANCASTR, depart: "07:24"}, {at: ALNGNJN}, {at: BOTESFD}]}
-  - {name: LE, stock: dmu-75, count: 4, every_s: 1800, calls: [{at: NWRKCAS, depart: "07:10"}, {at: CLHM, dwell_s: 45}]}
-  - {name: LN, stock: dmu-75, count: 2, every_s: 3600, calls: [{at: CLHM, depart: "07:10"}, {at: NEWANG, dwell_s: 300}, {at: CLHM, dwell_s: 45}]}
-  - {name: FD, stock: freight-75, category: freight, count: 3, every_s: 2700, calls: [{at: SOKEJN, pass: "07:08"}, {at: CRLTOTL}]}
+  - {name: "1S03", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:00"}, {at: GTHM}, {at: NEWANG}, {at: CRLTOTL, pass: "07:14"}]}
+  - {name: "1D04", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:08"}, {at: GTHM, arrive: "07:12", depart: "07:13:30", dwell_s: 90, platform: "2"},
+      {at: NEWANG}, {at: CRLTOTL, pass: "07:25:30"}]}
+  - {name: "1N05", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:14"}, {at: GTHM, arrive: "07:18", depart: "07:19:30", dwell_s: 90, platform: "2"},
+      {at: NEWANG, arrive: "07:29", depart: "07:30:30", dwell_s: 90, platform: "1"}, {at: CRLTOTL, pass: "07:35"}]}
+  - {name: "1S06", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:29"}, {at: GTHM}, {at: NEWANG}, {at: CRLTOTL, pass: "07:43"}]}
+  - {name: "1H07", stock: diesel-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:34"}, {at: GTHM, arrive: "07:38", depart: "07:39:30", dwell_s: 90, platform: "2"},
+      {at: NEWANG}, {at: CRLTOTL, pass: "07:52:30"}]}
+  - {name: "1D08", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:41"}, {at: GTHM},
+      {at: NEWANG, arrive: "07:52:30", depart: "07:54", dwell_s: 90, platform: "1"}, {at: CRLTOTL, pass: "07:58:30"}]}
+  - {name: "1E11", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: CRLTOTL, pass: "07:02"}, {at: NEWANG}, {at: GTHM}, {at: SOKEJN, pass: "07:16"}]}
+  - {name: "1A12", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: CRLTOTL, pass: "07:05"}, {at: NEWANG},
+      {at: GTHM, arrive: "07:16:30", depart: "07:18", dwell_s: 90, platform: "1"}, {at: SOKEJN, pass: "07:22:30"}]}
+  - {name: "1Y13", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: CRLTOTL, pass: "07:12"}, {at: NEWANG, arrive: "07:16", depart: "07:17:30", dwell_s: 90, platform: "2"},
+      {at: GTHM, arrive: "07:27", depart: "07:28:30", dwell_s: 90, platform: "1"}, {at: SOKEJN, pass: "07:33"}]}
+  - {name: "1E14", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: CRLTOTL, pass: "07:32"}, {at: NEWANG}, {at: GTHM}, {at: SOKEJN, pass: "07:46"}]}
+  - {name: "1A15", stock: diesel-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: CRLTOTL, pass: "07:36"}, {at: NEWANG},
+      {at: GTHM, arrive: "07:47:30", depart: "07:49", dwell_s: 90, platform: "1"}, {at: SOKEJN, pass: "07:55"}]}
+  - {name: "1A16", stock: express-125, category: express, count: 2, every_s: 3600, calls: [
+      {at: CRLTOTL, pass: "07:43"}, {at: NEWANG, arrive: "07:47", depart: "07:48:30", dwell_s: 90, platform: "2"},
+      {at: GTHM}, {at: SOKEJN, pass: "08:00:30"}]}
+  - {name: "4E41", stock: freight-75, category: freight, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:18", platform: DS}, {at: GTHM}, {at: NEWANG}, {at: CRLTOTL, pass: "07:41", platform: "3"}]}
+  - {name: "4L42", stock: freight-75, category: freight, count: 2, every_s: 3600, calls: [
+      {at: CRLTOTL, pass: "07:45", platform: "4"}, {at: NEWANG}, {at: GTHM}, {at: HGHDJN},
+      {at: SOKEJN, pass: "08:12", platform: US}]}
+  - {name: "6E43", stock: freight-60, category: freight, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:42:30", platform: DS}, {at: GTHM}, {at: NEWANG},
+      {at: CRLTOTL, pass: "08:10:30", platform: "3"}]}
+  - {name: "4L44", stock: freight-75, category: freight, count: 2, every_s: 3600, calls: [
+      {at: CRLTOTL, pass: "07:14", platform: "4"}, {at: NEWANG}, {at: GTHM}, {at: HGHDJN},
+      {at: SOKEJN, pass: "07:41", platform: US}]}
+  - {name: "1R31", stock: dmu-90, category: regional, count: 2, every_s: 3600, calls: [
+      {at: SOKEJN, pass: "07:01:30", platform: DS}, {at: GTHM, arrive: "07:06:30", depart: "07:07:30", platform: "4"},
+      {at: BOTESFD, pass: "07:16"}]}
+  - {name: "1L32", stock: dmu-90, category: regional, count: 2, every_s: 3600, calls: [
+      {at: BOTESFD, pass: "07:11"}, {at: GTHM, arrive: "07:19", depart: "07:20", platform: "4"}, {at: HGHDJN},
+      {at: SOKEJN, pass: "07:26", platform: US}]}
+  - {name: "2S51", stock: dmu-75, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: BOTESFD, depart: "07:22"}, {at: GTHM, arrive: "07:31", depart: "07:35", dwell_s: 240, platform: "4"},
+      {at: ANCASTR, arrive: "07:49:30", dwell_s: 45}]}
+  - {name: "2N52", stock: dmu-75, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: ANCASTR, depart: "07:38"}, {at: GTHM, arrive: "07:52:30", depart: "07:56:30", dwell_s: 240, platform: "4"},
+      {at: BOTESFD, arrive: "08:05:30", dwell_s: 45}]}
+  - {name: "2S53", stock: dmu-75, category: regional, count: 2, every_s: 3600, calls: [
+      {at: BOTESFD, pass: "07:46"}, {at: ALNGNJN}, {at: ANCASTR, pass: "07:59:30"}]}
+  - {name: "2N54", stock: dmu-75, category: regional, count: 2, every_s: 3600, calls: [
+      {at: ANCASTR, pass: "07:11"}, {at: ALNGNJN}, {at: BOTESFD, pass: "07:24:30"}]}
+  - {name: "2L61", stock: dmu-75, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: NWRKCAS, depart: "07:07:30"}, {at: CLHM, arrive: "07:14:30", dwell_s: 45}]}
+  - {name: "2L63", stock: dmu-75, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: NWRKCAS, depart: "07:39:30"}, {at: CLHM, arrive: "07:46:30", dwell_s: 45}]}
+  - {name: "2D62", stock: dmu-75, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: CLHM, depart: "07:01"}, {at: NWRKCAS, arrive: "07:08", dwell_s: 45}]}
+  - {name: "2D64", stock: dmu-75, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: CLHM, depart: "07:31:30"}, {at: NWRKCAS, arrive: "07:38:30", dwell_s: 45}]}
+  - {name: "2T65", stock: dmu-75, category: commuter, count: 2, every_s: 3600, calls: [
+      {at: CLHM, depart: "07:15"}, {at: NEWANG, arrive: "07:23:30", depart: "07:28:30", dwell_s: 300, platform: "3"},
+      {at: CLHM, arrive: "07:37", dwell_s: 45}]}
+  - {name: "6M46", stock: freight-60, category: freight, count: 2, every_s: 3600, calls: [
+      {at: CLHM, pass: "07:48:30"}, {at: NWRKCAS, pass: "07:54:30"}]}
