@@ -67,7 +67,7 @@ def time_distance(axes: Axes, recording: Recording) -> None:
 def stairway(axes: Axes, recording: Recording, train: int) -> None:
     """The blocking times along one train's path: its own, and those of the trains nearest to it in time.
 
-    A section is blocked from locking to release. On Level 3 plain line, a train blocks from tail to end of authority.
+    A section is blocked from locking to release. On Level 3 plain line, a train blocks its length and braking distance.
     """
     timetable = recording.scenario.timetable
     path = {int(passage["section"]): passage for passage in _entered(recording, train)[::-1]}
@@ -101,7 +101,8 @@ def _stair(recording: Recording, samples: NDArray[Any], passage: Any, own: Any) 
     block = np.array([[from_s, until_s, until_s, from_s], [0, 0, section.length_m, section.length_m]])
     if recording.level == 3 and section.kind == "plain":
         tail_m = head_m - scenario.fleet[scenario.timetable[passage["train"]].stock].length_m
-        block = np.hstack([[times_s, tail_m], np.fliplr([times_s, head_m + held["authority_m"]])])
+        reach_m = head_m + np.minimum(held["needed_m"], held["authority_m"])
+        block = np.hstack([[times_s, tail_m], np.fliplr([times_s, reach_m])])
     head = np.array([times_s, head_m])[:, (head_m >= 0) & (head_m <= section.length_m)]
     for line in (block, head):
         offsets_m = line[1].clip(0, section.length_m)
