@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ditto_gym.cli.common import JsonFlag, SeedOption, finish, note, progress
+from ditto_gym.cli.common import DelaysFlag, JsonFlag, LevelOption, ScenarioArgument, SeedOption, finish, note, progress
 from ditto_gym.cli.displib import ProblemArgument
 from ditto_gym.errors import InputError
 
@@ -57,3 +57,26 @@ def solve(
         raise RuntimeError(f"the solver's solution breaks a rule: {fault}")
     write_displib(out, result.solution, inputs=[problem_file])
     return finish({"feasible": True, "objective": result.solution.objective_value, **facts, "out": out}, as_json)
+
+
+def export(
+    scenario: ScenarioArgument,
+    out: OutFile,
+    level: LevelOption = 2,
+    seed: SeedOption = 0,
+    delays: DelaysFlag = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the day that `simulate` plays from the same seed as a problem, with its disturbances known."""
+    from ditto_baselines.rescheduling.online.export import problem_of_day
+    from ditto_gym.envs.dispatch import DispatchEnv
+    from ditto_gym.formats.displib import write_displib
+    from ditto_gym.formats.output import check_output
+
+    check_output(out, [scenario])
+    env = DispatchEnv(scenario, level, delays=delays)
+    env.reset(seed=seed)
+    problem, per_minute = problem_of_day(env.simulation)
+    write_displib(out, problem, inputs=[scenario])
+    sizes = {"trains": len(problem.trains), "operations": sum(map(len, problem.trains))}
+    finish(sizes | {"cost_per_weighted_minute": per_minute, "out": out}, as_json)

@@ -70,6 +70,10 @@ class Worker:
             self._publish()
         return found
 
+    def insert_all(self, tries: int) -> bool:
+        """Construct a plan. Each failure changes the order of insertion."""
+        return any(self.adopt(NOTHING, self._order) for _ in range(tries))
+
     def cool(self, tables: Tables, limit: Limit, hottest: float) -> None:
         """One annealing, which is cold at either limit."""
         status = self.work.status
@@ -101,7 +105,7 @@ class Worker:
         effort, seed = 1, int(self.work.status.random)
         while True:
             for _ in range(CONSTRUCTION_TRIES * effort):
-                if self.adopt(NOTHING, self._order) or self._is_over(replace(limit, iterations=math.inf)):
+                if self.insert_all(1) or self._is_over(replace(limit, iterations=math.inf)):
                     return
             from ditto_baselines.rescheduling.exact import Infeasible, feasible_sequence
 

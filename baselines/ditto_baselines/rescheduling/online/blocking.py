@@ -1,0 +1,146 @@
+"""Blocking times: the engine's forecast of one train over one step, cell by cell, with the disturbances in the state.
+
+These kernels change the state that they are given, so it must be a copy.
+"""
+
+import numpy as np
+
+from ditto_baselines.rescheduling.online.draft import Draft
+from ditto_gym.engine.bundles import Record
+from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.forecast import _clearing_s, _cover, start_pace
+from ditto_gym.engine.railway import (
+    BLOCKAGE,
+    DWELLING,
+    ENTRY,
+    GONE,
+    LINE_STOP,
+    OUTSIDE,
+    WEAK_TRACTION,
+    Railway,
+)
+from ditto_gym.engine.trails import lock_of, stock_of
+
+_TOLERANCE_M = 0.5
+
+
+@kernel
+def _meet_faults(rail: Railway, number: int, pace: Record, from_m: float, end_m: float) -> None:
+    train, service = rail.trains[number], rail.services[number]
+    train.speed_factor = train.traction_factor = 1.0
+    for index in range(service.first_fault, service.end_fault):
+        fault = rail.faults[index]
+        if fault.at_m >= end_m and fault.until_s == 0:
+            continue
+        if fault.until_s == 0:
+            fault.until_s = int(pace.time_s) + fault.duration_s
+        if fault.kind == LINE_STOP:
+            if from_m <= max(fault.at_m, train.head_m) < end_m and (fault.duration_s or fault.until_s > pace.time_s):
+                begun = fault.at_m < train.head_m
+                braking_s = pace.speed_mps / stock_of(rail, number).weakest_mps2
+                lost_s = fault.until_s - pace.time_s if begun else fault.duration_s + braking_s / 2
+                if lost_s > 0:
+                    pace.time_s, pace.speed_mps = pace.time_s + lost_s, 0.0
+        elif fault.at_m < end_m and pace.time_s < fault.until_s:
+            if fault.kind == WEAK_TRACTION:
+                train.traction_factor = fault.factor
+            else:
+                train.speed_factor = fault.factor
+
+
+@kernel
+def _meet_closures(rail: Railway, section: int, time_s: float) -> int:
+    """Put in force the section's speed limit at a time, and return when a blockage of it ends, or 0."""
+    track, open_s = rail.tracks[section], 0
+    track.restricted_mps = np.inf
+    for index in range(len(rail.closures)):
+        closure = rail.closures[index]
+        if closure.section == section and closure.start_s <= time_s < closure.end_s:
+            if closure.kind == BLOCKAGE:
+                open_s = max(open_s, closure.end_s)
+            else:
+                track.restricted_mps = min(track.restricted_mps, closure.speed_mps)
+    return open_s
+
+
+@kernel
+def _note_call(draft: Draft, rail: Railway, pace: Record, at_m: float, stood_s: float) -> float:
+    """List the call that the forecast has just made. Returns what a long dwell adds to it."""
+    call, booked = draft.calls[draft.count.calls], rail.calls[pace.due_call]
+    draft.count.calls += 1
+    call.call, call.at_m, call.arrival_s = pace.due_call, at_m, pace.due_s
+    call.ready_s = pace.due_s + booked.dwell_s + rail.long_dwells[pace.due_call]
+    call.departure_s = max(call.ready_s, booked.not_before_s)
+    return float(call.departure_s - pace.due_s - stood_s) if booked.stops else 0.0
+
+
+@kernel
+def _pass_piece(
+    draft: Draft, rail: Railway, pace: Record, index: int, end_m: float, head_m: float, at_m: float
+) -> None:
+    """List the cells of a piece that ends at `end_m`, for a train that starts at `head_m` and next calls at `at_m`."""
+    number, piece, row = draft.count.number, rail.pieces[index], rail.blockings[0]
+    first, end = draft.first_cells[piece.section], draft.first_cells[piece.section + 1]
+    cell_m, length_m = (piece.end_m - piece.start_m) / (end - first), stock_of(rail, number).length_m
+    open_s = _meet_closures(rail, piece.section, pace.time_s)
+    for place in range(end - first):
+        cell = draft.cells[draft.count.cells]
+        cell.end_m = end_m - (end - first - 1 - place) * cell_m
+        if cell.end_m <= head_m - length_m + _TOLERANCE_M:
+            continue
+        draft.count.cells += 1
+        cell.resource = first + place if piece.forward else end - 1 - place
+        cell.locked, cell.queued, cell.open_s = not piece.shared, False, open_s
+        from_m, stood_s, call, before_s = (
+            min(max(cell.end_m - cell_m, head_m), cell.end_m),
+            pace.stood_s,
+            pace.call,
+            pace.time_s,
+        )
+        _meet_faults(rail, number, pace, from_m, cell.end_m)
+        pace.due_call, halted_s = -1, pace.time_s - before_s
+        _cover(rail, number, pace, index, cell.end_m - from_m, at_m - from_m, row)
+        extra_s = _note_call(draft, rail, pace, at_m, pace.stood_s - stood_s) if pace.due_call >= 0 else 0.0
+        pace.time_s += extra_s
+        cell.take_s, cell.clear_s = row.follow_s - halted_s, row.clear_s + extra_s
+        if cell.end_m < head_m:
+            cell.clear_s = pace.time_s + _clearing_s(cell.end_m + length_m - head_m, pace.speed_mps)
+        at_m = at_m if pace.call == call else np.inf
+
+
+@kernel
+def list_step(draft: Draft, rail: Railway, pace: Record, origin_m: float) -> None:
+    """Add the cells and calls of a step that the train does not hold yet."""
+    step = rail.steps[draft.count.step]
+    visit = step.first_visit
+    if step.kind == ENTRY and not rail.calls[pace.call].stops:
+        top_mps = stock_of(rail, draft.count.number).max_speed_mps
+        pace.speed_mps = min(top_mps, rail.pieces[rail.visits[visit].piece].limit_mps)
+    for index in range(step.first_piece, step.end_piece):
+        at_m = np.inf
+        if visit < step.end_visit and rail.visits[visit].piece == index:
+            at_m, visit = origin_m + rail.visits[visit].at_m, visit + 1
+        _pass_piece(draft, rail, pace, index, origin_m + rail.pieces[index].end_m, origin_m + step.head_m, at_m)
+
+
+@kernel
+def list_trail(draft: Draft, rail: Railway, pace: Record) -> int:
+    """List the cells and calls on the track that the train holds. Returns a train that shares a cell ahead, or -1."""
+    number = draft.count.number
+    train, last_call, leader = rail.trains[number], rail.services[number].end_call - 1, -1
+    start_pace(rail, number, pace)
+    pace.time_s = max(rail.day.now_s, train.ready_s if train.phase in (OUTSIDE, DWELLING) else 0)
+    for count in range(train.tail, train.end):
+        lock, first = lock_of(rail, number, count), draft.count.cells
+        at_m = rail.progress[min(pace.call, last_call)].at_m if count >= train.head else np.inf
+        _pass_piece(draft, rail, pace, lock.piece, lock.end_m, train.head_m, at_m)
+        tail_m, start_m = np.inf, lock.start_m
+        if lock.leader >= 0 and rail.trains[lock.leader].phase != GONE:
+            tail_m = rail.trains[lock.leader].head_m - stock_of(rail, lock.leader).length_m + lock.leader_offset_m
+        for place in range(first, draft.count.cells):
+            cell = draft.cells[place]
+            cell.locked |= start_m < train.head_m
+            cell.open_s *= not (cell.locked or lock.admitted)
+            cell.queued, start_m = cell.locked and tail_m < cell.end_m, cell.end_m
+            leader = lock.leader if cell.queued else leader
+    return leader

@@ -1,0 +1,104 @@
+"""The dispatchers `lns` and `lns-hindsight`."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ditto_baselines.rescheduling.online.following import Plan, empty_plan, follow, plan_of, planned_action
+from ditto_baselines.rescheduling.online.modelling import Modeller
+from ditto_baselines.rescheduling.worker import Limit, Worker
+from ditto_baselines.rules.dispatchers import Rule, fcfs, overtake
+from ditto_gym.engine.episode import take_reward
+from ditto_gym.engine.railway import NEVER, Railway
+from ditto_gym.engine.simulation import Simulation
+from ditto_gym.errors import InputError
+
+_CONSTRUCTION_TRIES = 20
+_TEMPERATURE = 1.0
+
+
+class _Policy(NamedTuple):
+    plan: Plan
+    rule: Rule
+    """It decides where the plan does not."""
+
+
+@dataclass(kw_only=True)
+class Lns:
+    """Plan on a rolling horizon, and follow the plan through the mask.
+
+    The problem only approximates the engine, and the mask may forbid a hold that a plan wants. So each new plan is
+    played on a fork, beside the plan in force and two rules, and the cheapest is kept.
+    """
+
+    interval_s: int = 240
+    """The least time between two replans."""
+    horizon_s: int = 2400
+    """Trains that are due within this time are planned, to their exits."""
+    searches: int = 3
+    iterations: int = 60
+    """Of each search."""
+    samples: int = 0
+    """Plans are played on the expected day, and on so many days whose unseen disturbances are drawn afresh."""
+    patience_s: int = 180
+    """How long beyond its planned time a train waits for its turn."""
+    seed: int = 0
+    hindsight: bool = False
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if not isinstance(value := getattr(self, field.name), int) or value < 0:
+                raise InputError(
+                    f"{value!r} is no setting for lns", key=field.name, remedy="Give a whole number from 0."
+                )
+
+    def start(self, env: Any) -> None:
+        if not isinstance(env.simulation, Simulation):
+            raise InputError("lns dispatches scenarios only", remedy="For a DISPLIB problem use `displib solve`.")
+        self._simulation, rail = env.simulation, env.simulation.rail
+        self._rules = [_Policy(empty_plan(rail), rule) for rule in (fcfs(), overtake())]
+        self._modeller, self._policy = Modeller(rail), self._rules[0]
+        self._planned_s, self.replans = -math.inf, 0
+
+    def act(self, observation: NDArray[np.float32], mask: NDArray[np.bool_], /) -> int:
+        rail = self._simulation.rail
+        if rail.day.now_s >= self._planned_s + self.interval_s and not rail.day.done:
+            self._replan()
+        action = planned_action(self._policy.plan, rail)
+        return action if action >= 0 else self._policy.rule.act(observation, mask)
+
+    def _replan(self) -> None:
+        rail = self._simulation.fork(hindsight=self.hindsight).rail
+        self._planned_s, self.replans = int(rail.day.now_s), self.replans + 1
+        until_s, seeds = int(rail.day.now_s) + self.horizon_s, np.random.SeedSequence([self.seed, self.replans])
+        model = self._modeller.model(rail, until_s)
+        policies = [self._policy, *(rule for rule in self._rules if rule is not self._policy)]
+        for seed in seeds.spawn(self.searches):
+            worker = Worker(model.tables, seed)
+            if worker.insert_all(_CONSTRUCTION_TRIES):
+                worker.cool(model.tables, Limit(iterations=self.iterations), _TEMPERATURE)
+            if (events := worker.best[1]) is not None:
+                policies.append(_Policy(plan_of(rail, model, events, self.patience_s), self._rules[0].rule))
+        days = [rail, *(self._simulation.fork(redraw_seed=int(n)).rail for n in seeds.generate_state(self.samples))]
+        self._policy = min(policies, key=lambda policy: sum(_cost(policy, day.copy(), until_s) for day in days))
+
+
+def _cost(policy: _Policy, rail: Railway, until_s: int) -> float:
+    """The day's projected cost once the policy has run until a time."""
+    follow(policy.plan, rail, policy.rule.rule, policy.rule.settings, until_s)
+    rail.day.projected_s = -NEVER
+    take_reward(rail)
+    return float(rail.day.projected_cost)
+
+
+def lns() -> Lns:
+    """Reschedule on a rolling horizon, from what a control centre knows."""
+    return Lns()
+
+
+def lns_hindsight() -> Lns:
+    """The same planner, knowing the whole day's disturbances: a reference, and never a competitor."""
+    return Lns(hindsight=True, horizon_s=NEVER, interval_s=600)

@@ -1,0 +1,55 @@
+"""A scenario's disturbed day as a DISPLIB problem."""
+
+from fractions import Fraction
+from itertools import pairwise
+from math import lcm
+from typing import Any
+
+from ditto_baselines.rescheduling.online.modelling import Modeller
+from ditto_gym.engine.episode import start_day
+from ditto_gym.engine.operations import NEVER
+from ditto_gym.engine.simulation import Simulation
+from ditto_gym.model.dispatching import Problem
+
+
+def problem_of_day(simulation: Simulation) -> tuple[Problem, int]:
+    """The day that has been drawn, from before its first train, and how many of its cost units make a weighted minute.
+
+    Trains are numbered as in the timetable, and resources are named after their sections.
+    """
+    rail = simulation.rail.copy()
+    start_day(rail)
+    modeller = Modeller(rail)
+    tables, cells = modeller.model(rail, NEVER).tables, pairwise(modeller.draft.first_cells.tolist())
+    names = [
+        section.name + (f"#{place + 1}" if end - first > 1 else "")
+        for section, (first, end) in zip(simulation.scenario.plan.sections, cells, strict=True)
+        for place in range(end - first)
+    ]
+    # DISPLIB's coefficients are whole numbers, and weights need not be.
+    scale = min(
+        lcm(*(Fraction(weight).limit_denominator(1000).denominator for weight in rail.services["weight"])), 1000
+    )
+    usages = [{"resource": names[resource], "release_time": time} for resource, time in tables.usages.tolist()]
+    trains: list[list[dict[str, Any]]] = [[] for _ in rail.trains]
+    objective = []
+    for values in tables.operations.tolist():
+        row = dict(zip(tables.operations.dtype.names, values, strict=True))
+        operations, entry = trains[row["train"]], tables.entries[row["train"]]
+        for threshold, coeff, increment in tables.terms[row["first_term"] : row["end_term"]].tolist():
+            costs = {
+                "threshold": max(threshold, 0),
+                "coeff": round(scale * coeff),
+                "increment": round(scale * increment),
+            }
+            objective.append({"train": row["train"], "operation": len(operations)} | costs)
+        operations.append(
+            {
+                "start_lb": row["start_lb"],
+                "start_ub": row["start_ub"] if row["start_ub"] < NEVER else None,
+                "min_duration": row["min_duration"],
+                "resources": usages[row["first_usage"] : row["end_usage"]],
+                "successors": (tables.successors[row["first_successor"] : row["end_successor"]] - entry).tolist(),
+            }
+        )
+    return Problem.model_validate({"trains": trains, "objective": objective}), 60 * scale

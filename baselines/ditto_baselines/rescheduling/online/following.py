@@ -1,0 +1,132 @@
+"""A plan in the engine's terms, and the action that keeps to it: each train's way, and who goes first."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ditto_baselines.rescheduling.online.modelling import Model
+from ditto_baselines.rules.choices import choose
+from ditto_gym.engine.bundles import Bundle, record, state
+from ditto_gym.engine.clock import run_until
+from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.decisions import decide
+from ditto_gym.engine.features import HOLD, NUM_ROUTES
+from ditto_gym.engine.operations import Tables
+from ditto_gym.engine.railway import Railway
+
+# Moves and waits are linked lists, in which row 0 is the end.
+MOVE = record(source=int, target=int, earlier=int, wait=int, lapse_s=int)
+WAIT = record(train=int, step=int, other=int)  # that train must have taken that step first
+USER = record(train=int, step=int)
+
+
+class Plan(Bundle):
+    last_moves = state(int)  # by train
+    moves = state(MOVE)
+    waits = state(WAIT)
+
+
+def empty_plan(rail: Railway) -> Plan:
+    return Plan({"last_moves": len(rail.trains), "moves": 1, "waits": 1})
+
+
+def plan_of(rail: Railway, model: Model, events: NDArray[Any], patience_s: int) -> Plan:
+    """The plan of the solver's events. No train waits for more than `patience_s` beyond its planned time."""
+    sequence = events["operation"].astype(int)
+    operations = model.tables.operations[sequence]
+    num_usages = int((operations["end_usage"] - operations["first_usage"]).sum())
+    plan = Plan({"last_moves": len(rail.trains), "moves": len(sequence) + 1, "waits": num_usages + 1})
+    users = np.full(model.tables.num_resources, -1, USER)
+    _fill(plan, model.tables, model.numbers, model.steps, sequence, events["time"] + patience_s, users)
+    return plan
+
+
+@kernel
+def _fill(plan: Plan, tables: Tables, numbers: Any, steps: Any, sequence: Any, lapses_s: Any, users: Any) -> None:
+    num_moves = num_waits = 0
+    for rank in range(len(sequence)):
+        operation, step = tables.operations[sequence[rank]], steps[sequence[rank]]
+        number = numbers[operation.train]
+        last = plan.last_moves[number]
+        if last == 0 or plan.moves[last].target != step:
+            num_moves += 1
+            move, plan.last_moves[number] = plan.moves[num_moves], num_moves
+            move.source, move.target, move.earlier = plan.moves[last].target if last else -1, step, last
+            move.lapse_s = lapses_s[rank]
+        move = plan.moves[plan.last_moves[number]]
+        for index in range(operation.first_usage, operation.end_usage):
+            user, known = users[tables.usages[index].resource], plan.waits[move.wait]
+            if (
+                user.train >= 0
+                and user.train != number
+                and not (move.wait and known.train == user.train and known.step >= user.step)
+            ):
+                num_waits += 1
+                wait = plan.waits[num_waits]
+                wait.train, wait.step, wait.other, move.wait = user.train, user.step, move.wait, num_waits
+            if user.train != number:
+                user.train, user.step = number, step
+
+
+@kernel
+def _next_move(plan: Plan, rail: Railway, number: int) -> int:
+    """The train's next move; 0 if it has left its planned way, or has none."""
+    index = plan.last_moves[number]
+    while index and plan.moves[index].source != rail.trains[number].step:
+        index = plan.moves[index].earlier
+    return int(index)
+
+
+@kernel
+def _is_pending(plan: Plan, rail: Railway, wait: int) -> bool:
+    """Steps are numbered in the order in which a train can take them."""
+    return bool(rail.trains[plan.waits[wait].train].step < plan.waits[wait].step)
+
+
+@kernel
+def _has_jumped(plan: Plan, rail: Railway, index: int, other: int) -> bool:
+    """Did the train make the move before this one without waiting for the other? The mask can force that."""
+    wait = plan.moves[plan.moves[index].earlier].wait
+    while wait and not (plan.waits[wait].train == other and _is_pending(plan, rail, wait)):
+        wait = plan.waits[wait].other
+    return bool(wait)
+
+
+@kernel
+def _must_wait(plan: Plan, rail: Railway, index: int) -> bool:
+    wait = plan.moves[index].wait
+    while wait:
+        other = plan.waits[wait].train
+        if (
+            _is_pending(plan, rail, wait)
+            and _next_move(plan, rail, other)
+            and not _has_jumped(plan, rail, index, other)
+        ):
+            return True
+        wait = plan.waits[wait].other
+    return False
+
+
+@kernel
+def planned_action(plan: Plan, rail: Railway) -> int:
+    """The action that keeps to the plan, or -1 if the plan has none, is out of date, or the mask forbids it."""
+    index = _next_move(plan, rail, rail.day.deciding) if rail.day.deciding >= 0 else 0
+    if index == 0:
+        return -1
+    action = -1
+    for slot in range(NUM_ROUTES):
+        if rail.options[slot].step == plan.moves[index].target and rail.mask[1 + slot]:
+            action = 1 + slot
+    if rail.mask[HOLD] and (action < 0 or _must_wait(plan, rail, index)):
+        return HOLD if rail.day.now_s <= plan.moves[index].lapse_s else -1
+    return action
+
+
+@kernel
+def follow(plan: Plan, rail: Railway, rule: int, settings: tuple[float, float, float], until_s: int) -> None:
+    """Run the engine under a plan until a time. The rule decides where the plan does not."""
+    while not rail.day.done and rail.day.now_s < until_s:
+        action = planned_action(plan, rail)
+        decide(rail, action if action >= 0 else choose(rule, settings, rail.observation, rail.mask))
+        run_until(rail, until_s)

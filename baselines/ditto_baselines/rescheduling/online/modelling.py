@@ -1,0 +1,178 @@
+"""The engine's state as a rescheduling problem, with every way that each train may still take.
+
+Times are seconds after midnight, and costs are weighted seconds.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ditto_baselines.rescheduling.online.blocking import list_step, list_trail
+from ditto_baselines.rescheduling.online.draft import CARRIED, SPEEDS, Draft, new_draft
+from ditto_baselines.rescheduling.online.writing import (
+    add_operation,
+    add_successor,
+    add_term,
+    add_usage,
+    newest,
+    write_opening,
+    write_run,
+)
+from ditto_gym.engine.bundles import Record
+from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.forecast import restart_s
+from ditto_gym.engine.operations import Tables
+from ditto_gym.engine.railway import ENTRY, EXIT, GONE, OUTSIDE, ROUTE, Railway
+from ditto_gym.engine.trails import stock_of
+
+_SAME_SPEED_MPS = 3.0
+
+
+class Model(NamedTuple):
+    tables: Tables
+    numbers: NDArray[Any]
+    """The engine's number for each train."""
+    steps: NDArray[Any]
+    """The engine's step for each operation."""
+
+
+class Modeller:
+    """Keeps its working space from one state of a railway to the next."""
+
+    def __init__(self, rail: Railway) -> None:
+        self.draft = new_draft(rail, 1024)
+
+    def model(self, rail: Railway, until_s: float) -> Model:
+        """The problem of the trains that are due by a time. It takes every disturbance in the state as known."""
+        trains = rail.trains.view(np.ndarray)
+        due = (trains["phase"] != OUTSIDE) | (trains["ready_s"] <= until_s)
+        numbers = np.flatnonzero(due & (trains["phase"] != GONE))
+        while True:
+            draft, entries = self.draft, np.zeros(len(numbers) + 1, np.int32)
+            _write_trains(draft, rail.copy(), numbers, entries)
+            counts = {name: int(draft.count[name]) for name in ("operations", "usages", "successors", "terms")}
+            if max(counts.values()) <= len(draft.operations):
+                parts = {name: np.array(getattr(draft, name)[:count]) for name, count in counts.items()}
+                return Model(Tables(parts | {"entries": entries}), numbers, draft.steps[: entries[-1]].copy())
+            self.draft = new_draft(rail, 2 * max(counts.values()))
+
+
+@kernel
+def _write_trains(draft: Draft, rail: Railway, numbers: NDArray[Any], entries: NDArray[Any]) -> None:
+    count = draft.count
+    count.operations = count.usages = count.successors = count.terms = 0
+    for train, number in enumerate(numbers):
+        count.train, count.number, count.step = train, number, rail.trains[number].step
+        first_step, first_successor = count.step, count.successors
+        for index in range(len(draft.nodes)):
+            draft.nodes[index].used = False
+        _write_present(draft, rail)
+        for index in range(SPEEDS, len(draft.nodes)):
+            if draft.nodes[index].used:
+                count.step = first_step + index // SPEEDS
+                _write_node(draft, rail, index, first_step)
+        # Until here a link to a node is -1 less its index, and node 0 stands for the exit.
+        draft.nodes[0].first_operation = count.operations
+        for index in range(first_successor, min(count.successors, len(draft.successors))):
+            if draft.successors[index] < 0:
+                draft.successors[index] = draft.nodes[-1 - draft.successors[index]].first_operation
+        count.step = -1
+        add_operation(draft, False, 0, 0.0)
+        entries[train + 1] = count.operations
+
+
+@kernel
+def _write_present(draft: Draft, rail: Railway) -> None:
+    """The train holds its track from this moment. One that shares a cell takes it after the train ahead, which it
+    follows by way of a resource that is that train's own."""
+    count, pace, now_s = draft.count, draft.paces[0], rail.day.now_s
+    train, own = rail.trains[count.number], draft.first_cells[len(draft.first_cells) - 1]
+    count.cells = count.calls = 0
+    leader = list_trail(draft, rail, pace)
+    add_operation(draft, False, 0, 0.0)
+    if train.phase == OUTSIDE:
+        newest(draft).start_ub = 0
+        _link(draft, rail, 0, count.step, 0.0, pace.time_s)
+        return
+    newest(draft).start_lb = newest(draft).start_ub = now_s
+    add_usage(draft, own + count.number, 0.0)
+    for place in range(count.cells):
+        if draft.cells[place].locked and not draft.cells[place].queued:
+            add_usage(draft, draft.cells[place].resource, 0.0)
+    add_operation(draft, True, 0, 0.0)
+    if leader >= 0:
+        add_usage(draft, own + leader, 0.0)
+    _write_cells(draft, rail, 0, count.step, 0, float(now_s), train.locked_m)
+
+
+@kernel
+def _write_node(draft: Draft, rail: Railway, index: int, first_step: int) -> None:
+    count, node, pace, step = draft.count, draft.nodes[index], draft.paces[index], rail.steps[draft.count.step]
+    node.first_operation = count.operations
+    add_operation(draft, False, int(node.need_s) * (step.kind == ENTRY), _check_s(rail, count.number, pace))
+    if step.kind == EXIT:
+        add_successor(draft, -1)
+        return
+    count.cells, count.calls = draft.nodes[node.parent].num_carried * (step.kind == ROUTE), 0
+    first_new, origin_m = count.cells, node.origin_m - step.head_m
+    for place in range(first_new):
+        draft.cells[place] = draft.carried[node.parent * CARRIED + place]
+    list_step(draft, rail, pace, origin_m)
+    for visit in range(step.first_visit, step.end_visit):
+        if rail.visits[visit].other_platform and rail.rules.per_platform_change > 0:
+            add_term(draft, 0.0, 0.0, 60 * rail.rules.per_platform_change)
+    row = rail.locks.rows[step.row]
+    for k in range(row.first_overlap, row.end_overlap):
+        # An overlap is given up once the train has stopped, so it does not stay with a waiting train.
+        add_usage(draft, draft.first_cells[rail.locks.overlaps[k]], pace.time_s - pace.stood_s - node.need_s)
+    _write_cells(draft, rail, index, first_step, first_new, node.need_s, origin_m + step.stop_m)
+
+
+@kernel
+def _check_s(rail: Railway, number: int, pace: Record) -> float:
+    """What a stop at a signal costs beyond the time by which the route comes late."""
+    return float(max(restart_s(rail, number, 0.0, pace.speed_mps) - _braking_s(rail, number, pace), 0.0))
+
+
+@kernel
+def _braking_s(rail: Railway, number: int, pace: Record) -> float:
+    """How long before a signal a train needs the route beyond it."""
+    return float(pace.speed_mps / (2 * stock_of(rail, number).weakest_mps2))
+
+
+@kernel
+def _write_cells(
+    draft: Draft, rail: Railway, index: int, first_step: int, first_new: int, time_s: float, stop_m: float
+) -> None:
+    count, pace, node = draft.count, draft.paces[index], draft.nodes[index]
+    if pace.call == rail.services[count.number].end_call:
+        for place in range(count.cells):
+            draft.cells[place].clear_s = min(draft.cells[place].clear_s, pace.time_s)
+    write_opening(draft, rail, first_new, time_s, stop_m)
+    need_s = pace.time_s - _braking_s(rail, count.number, pace)
+    need_s = write_run(draft, rail, time_s, need_s, stop_m, _check_s(rail, count.number, pace))
+    node.num_carried = min(count.cells, CARRIED)
+    for place in range(node.num_carried):
+        draft.carried[index * CARRIED + place] = draft.cells[count.cells - node.num_carried + place]
+        draft.carried[index * CARRIED + place].locked = True
+    _link(draft, rail, index, first_step, draft.cells[max(count.cells - 1, 0)].end_m, need_s)
+
+
+@kernel
+def _link(draft: Draft, rail: Railway, index: int, first_step: int, origin_m: float, need_s: float) -> None:
+    """Lead the newest operation to a node of each step that may follow: one of about its speed, or else a new one."""
+    step, speed_mps = rail.guard.steps[draft.count.step], draft.paces[index].speed_mps
+    if step.first_successor == step.end_successor:
+        add_successor(draft, -1)
+    for k in range(step.first_successor, step.end_successor):
+        first, chosen, least_mps = SPEEDS * (rail.guard.successors[k] - first_step), -1, np.inf
+        for other in range(first, first + SPEEDS):
+            node = draft.nodes[other]
+            if not node.used and least_mps > _SAME_SPEED_MPS:
+                node.used, node.parent, node.origin_m, node.need_s = True, index, origin_m, need_s
+                draft.paces[other] = draft.paces[index]
+                draft.paces[other].stood_s = 0.0
+            if node.used and abs(draft.paces[other].speed_mps - speed_mps) < least_mps:
+                chosen, least_mps = other, abs(draft.paces[other].speed_mps - speed_mps)
+        add_successor(draft, -1 - chosen)
