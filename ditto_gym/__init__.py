@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ditto_gym import registration as _registration  # noqa: F401
 
 if TYPE_CHECKING:
+    from ditto_gym import abm, envs
     from ditto_gym.errors import InputError
     from ditto_gym.evaluation.benchmark import evaluate
     from ditto_gym.evaluation.days import simulate
@@ -14,15 +15,18 @@ if TYPE_CHECKING:
     from ditto_gym.evaluation.statistics import service_statistics
     from ditto_gym.evaluation.verification import verify
     from ditto_gym.formats.scenario_file import save_scenario
-    from ditto_gym.model import Scenario
+    from ditto_gym.model import Driver, Scenario
     from ditto_gym.scenarios import load_scenario
     from ditto_gym.views.replay import write_replay
     from ditto_gym.views.report import write_report
 
 __all__ = [
     "Dispatcher",
+    "Driver",
     "InputError",
     "Scenario",
+    "abm",
+    "envs",
     "evaluate",
     "load_results",
     "load_scenario",
@@ -36,6 +40,7 @@ __all__ = [
 
 _HOMES = {
     "Dispatcher": "evaluation.dispatchers",
+    "Driver": "model",
     "InputError": "errors",
     "Scenario": "model",
     "evaluate": "evaluation.benchmark",
@@ -52,6 +57,8 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     """Import a public name when it is first used, so that importing the package loads nothing heavy."""
+    if name in ("abm", "envs"):
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

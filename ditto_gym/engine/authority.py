@@ -32,10 +32,10 @@ def admit(rail: Railway, lock: Record) -> None:
 
 
 @kernel
-def safe_end_m(rail: Railway, number: int) -> float:
-    """The furthest that the train's authority may reach."""
+def safe_end_m(rail: Railway, number: int, most_m: float) -> float:
+    """The furthest that the train's authority may reach, up to `most_m`."""
     train, margin_m = rail.trains[number], rail.rules.margin_m
-    end_m, train.leader = min(train.locked_m, train.stop_m), -1
+    end_m, train.leader = min(train.locked_m, train.stop_m, most_m), -1
     while train.clear < train.end:
         lock, behind_m = lock_of(rail, number, train.clear), np.inf
         if lock.start_m >= end_m + margin_m:
@@ -59,15 +59,13 @@ def give_authority(rail: Railway, number: int, most_m: float) -> None:
     """Extend the train's authority as far as is safe, but not beyond `most_m`, over a radio that may be slow."""
     day, rules, train = rail.day, rail.rules, rail.trains[number]
     if day.instant or train.phase == ENTERING:
-        train.authority_m = max(train.authority_m, min(safe_end_m(rail, number), most_m))
+        train.authority_m = max(train.authority_m, safe_end_m(rail, number, most_m))
         return
     slots = rules.radio_delay_s + 1
     if day.now_s >= train.radio_s:
-        open_stream(day, _RADIO_STREAM + 1000 * number, day.now_s)
+        open_stream(day, _RADIO_STREAM, rail.services[number].key + (day.now_s << 32))
         choices = rules.greatest_interval_s - rules.least_interval_s + 1
         train.radio_s = day.now_s + rules.least_interval_s + int(uniform(day) * choices)
         if uniform(day) >= rules.radio_loss:
-            rail.radio[number * slots + (day.now_s + rules.radio_delay_s) % slots] = min(
-                safe_end_m(rail, number), most_m
-            )
+            rail.radio[number * slots + (day.now_s + rules.radio_delay_s) % slots] = safe_end_m(rail, number, most_m)
     train.authority_m = max(train.authority_m, rail.radio[number * slots + day.now_s % slots])

@@ -8,7 +8,7 @@ from ditto_gym.engine.forecast import booked_successor, has_choice
 from ditto_gym.engine.guard import try_move
 from ditto_gym.engine.guard_moves import is_first_in_queue, move
 from ditto_gym.engine.observation import observe
-from ditto_gym.engine.railway import GONE, Railway
+from ditto_gym.engine.railway import GONE, OUTSIDE, Railway
 from ditto_gym.engine.rivals import first_served, weigh_options
 from ditto_gym.engine.routing import is_settable, take_step, wants_step
 
@@ -16,10 +16,30 @@ LONGEST_HOLD_S = 60
 
 
 @kernel
+def _is_at_station(rail: Railway, number: int) -> bool:
+    train = rail.trains[number]
+    return bool(train.phase == OUTSIDE or rail.progress[train.call].arrival_s >= 0)
+
+
+@kernel
+def _place_by_departure(rail: Railway, number: int) -> int:
+    """A train that is ready to leave a station goes before those that wait there and are booked to leave later."""
+    own = rail.calls[rail.trains[number].call]
+    for place in range(rail.day.num_requests if _is_at_station(rail, number) else 0):
+        other = rail.calls[rail.trains[rail.requests[place]].call]
+        if other.key == own.key and other.depart_s > own.depart_s and _is_at_station(rail, rail.requests[place]):
+            return place
+    return int(rail.day.num_requests)
+
+
+@kernel
 def add_request(rail: Railway, number: int) -> None:
     train = rail.trains[number]
     train.requesting, train.requested_s, train.free_seen, train.moves_seen = True, rail.day.now_s, -1, -1
-    rail.requests[rail.day.num_requests] = number
+    place = _place_by_departure(rail, number) if rail.rules.departure_rule else rail.day.num_requests
+    for later in range(rail.day.num_requests, place, -1):
+        rail.requests[later] = rail.requests[later - 1]
+    rail.requests[place] = number
     rail.day.num_requests += 1
 
 

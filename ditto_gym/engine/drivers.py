@@ -1,15 +1,17 @@
 """Drivers: the speed that each train would like a second from now. Supervision has the last word."""
 
 from ditto_gym.engine.advice import advised_wish
+from ditto_gym.engine.cab import modelled_wish
 from ditto_gym.engine.compiling import kernel
 from ditto_gym.engine.eco import eco_wish
 from ditto_gym.engine.motion import speed_after
 from ditto_gym.engine.railway import Railway
 from ditto_gym.engine.trails import stock_of
 
-FLAT_OUT, STEERED, ECO, ADVISED = range(4)
+FLAT_OUT, STEERED, ECO, ADVISED, MODELLED, PACED = range(6)
 DRIVERS = {"flat-out": FLAT_OUT, "steered": STEERED, "eco": ECO}
-"""A steered train uses the share of its force that Python last wrote to its `demand`."""
+"""A steered train uses the share of its force that Python last wrote to its `demand`. A paced train reads
+that as an acceleration."""
 
 _CRAWL_MPS = 2.0
 
@@ -24,7 +26,9 @@ def _drivers_wish(rail: Railway, number: int) -> float:
         return eco_wish(rail, number)
     if rail.services[number].driver == ADVISED:
         return advised_wish(rail, number)
-    return float(train.ceiling_mps)
+    if rail.services[number].driver == MODELLED:
+        return modelled_wish(rail, number)
+    return float(train.speed_mps + train.demand)
 
 
 @kernel
@@ -32,7 +36,8 @@ def wanted_speed(rail: Railway, number: int) -> float:
     """The driver's wish, within what the train can do with its faults."""
     train, stock = rail.trains[number], stock_of(rail, number)
     speed_mps = train.speed_mps
-    wish_mps = train.ceiling_mps if rail.day.perfect else _drivers_wish(rail, number)
+    flat_out = rail.day.perfect or rail.services[number].driver == FLAT_OUT
+    wish_mps = train.ceiling_mps if flat_out else _drivers_wish(rail, number)
     if train.speed_factor < 1:
         wish_mps = min(wish_mps, train.speed_factor * stock.max_speed_mps)
     if not wish_mps >= speed_mps:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ditto_gym.engine.bundles import table
+from ditto_gym.engine.cab import cab_layout
 from ditto_gym.engine.calls import cost_so_far
 from ditto_gym.engine.clock import run_until
 from ditto_gym.engine.compiling import kernel
@@ -68,6 +69,7 @@ def _compile(same: _Same, level: int) -> Compiled:
 def _rules(scenario: Scenario, level: int, trail_size: int) -> np.ndarray:
     signalling = scenario.signalling.model_dump()
     least_s, greatest_s = signalling.pop("authority_interval_s")
+    signalling["lookahead_s"] = scenario.signalling.notice_s
     # So long that a train which has its route is all but sure to have heard of it.
     patience_s = 600 + int(30 * greatest_s / (1 - scenario.signalling.radio_loss))
     rules = {"level": level, "least_interval_s": least_s, "greatest_interval_s": greatest_s, "patience_s": patience_s}
@@ -82,6 +84,7 @@ def _sizes(scenario: Scenario, layout: dict[str, Any], num_patterns: int) -> dic
         **dict.fromkeys(("progress", "long_dwells"), len(layout["calls"])),
         **dict.fromkeys(("tracks", "marks"), num_sections),
         **dict.fromkeys(("samples", "passages", "point_moves"), 0),
+        **cab_layout([]),
         "blank_train": np.zeros(1, TRAIN),
         "trails": num_trains * int(layout["rules"]["trail_size"][0]),
         "radio": num_trains * (scenario.signalling.radio_delay_s + 1),

@@ -30,6 +30,7 @@ RULES = record(
     radio_loss=float, max_hold_s=int, per_kwh=float, per_platform_change=float, punctual_s=int,
     first_entry_s=int, last_exit_s=int,
     trail_size=int,  # a power of two
+    departure_rule=bool,
     patience_s=int,  # so long without movement is a deadlock
     deadlock_cost=float,
 )
@@ -63,6 +64,10 @@ CALL = record(
     run_s=float,  # from the call before
     boarding_s=float, boarding_rate=float,  # the dwell with no passengers, and what each second of gathering adds
     first_gathered_s=int, next_in_queue=int,  # a ring of the calls that take the same passengers
+)
+STYLE = record(  # a `Driver` of the model
+    gipps=bool, jerk_mps3=float, coast_m=float, coasting_mps2=float, following=int, alpha_per_s=float,
+    beta_per_s2=float, gap_m=float, time_gap_s=float, reaction_s=float, reaction_deviation_s=float,
 )
 LAW = record(probability=float, law=int, shape=float, scale_s=float, deviation_s=float, max_s=int, mean_s=float)
 FAULT = record(kind=int, drawn=bool, at_m=float, duration_s=int, factor=float, until_s=int)
@@ -101,13 +106,19 @@ TRAIN = record(
     speed_factor=float, traction_factor=float, fault_m=float, fault_s=int,
     stood_s=int,  # when it last came to rest
     halted_s=int,  # when a fault began to stop it
-    demand=float,  # for a train that is steered from outside
+    demand=float,  # for a train that is steered or paced from outside
     pace_spm=float, coast_from_m=float, coast_to_m=float, floor_mps=float, replan_s=int,  # the eco driver's plan
     flag=int, advised_m=float, advised_s=int, node=int, end_node=int,  # the advice that it follows
     requesting=bool, holding=bool, requested_s=int, held_from_s=int, held_s=int,
     free_seen=int, moves_seen=int,  # what it found when it last asked
     due_call=int, due_s=float,  # the next arrival, as projected
     lateness_cost=float, projected_cost=float, alone_cost=float, platform_changes=int,
+)
+CAB = record(  # what a driver with a style remembers
+    reaction_s=float, start_s=int,
+    driven_s=int, head_m=float, speed_mps=float,  # the last second in which it was asked
+    balked_s=int,  # for how long the following law has kept it to a crawl
+    step=int, stop_m=float,  # where its next stop was, when it held this step
 )
 LOCK = record(  # a piece that a train holds
     start_m=float, end_m=float, limit_mps=float,
@@ -174,6 +185,7 @@ class Railway(Bundle):
     uses = fixed(USE)
     first_uses = fixed(int)  # by section
     services = fixed(SERVICE)
+    styles = fixed(STYLE)  # by train, if any has one
     calls = fixed(CALL)
     entry_order = fixed(int)
     laws = fixed(LAW)
@@ -194,6 +206,8 @@ class Railway(Bundle):
     active = state(int)  # trains that are running or soon due
     requests = state(int)  # trains that wait for a route, longest first
     radio = state(float)  # authorities on their way
+    cabs = state(CAB)
+    gaps = state(float)  # a ring for each cab: the gap to the train ahead in the last seconds
     late_entries = state(int)
     long_dwells = state(int)
     faults = state(FAULT)

@@ -57,7 +57,7 @@ def _is_at_platform(rail: Railway, number: int) -> bool:
     if train.leader < 0 or train.stop != train.call or train.stop == rail.services[number].end_call - 1:
         return False
     fits = train.head_m - stock_of(rail, number).length_m >= train.stop_m - rail.progress[train.stop].platform_m
-    return bool(fits and train.head_m >= train.authority_m)
+    return bool(fits and train.authority_m < train.stop_m)
 
 
 @kernel
@@ -120,7 +120,7 @@ def run_train(rail: Railway, number: int) -> None:
     if train.phase == OUTSIDE:
         train.wake_s = NEVER if train.requesting else train.ready_s
         return
-    speed_mps, left_m = train.speed_mps, train.authority_m - train.head_m
+    speed_mps, left_m = train.speed_mps, min(train.authority_m, train.stop_m) - train.head_m
     next_mps = permitted_speed(rail, number, wanted_speed(rail, number)) if left_m > 0 else 0.0
     moved_m = min((speed_mps + next_mps) / 2, left_m)
     if next_mps == 0 and left_m - moved_m < _STOP_TOLERANCE_M:

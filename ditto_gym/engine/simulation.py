@@ -7,9 +7,10 @@ import numpy as np
 
 from ditto_gym.engine import episode
 from ditto_gym.engine.advice import advice_layout, adviser_names
+from ditto_gym.engine.cab import cab_layout
 from ditto_gym.engine.compiling import kernel
 from ditto_gym.engine.disturbances import forget_unseen
-from ditto_gym.engine.drivers import ADVISED, DRIVERS
+from ditto_gym.engine.drivers import ADVISED, DRIVERS, FLAT_OUT, MODELLED
 from ditto_gym.engine.layout import compile_scenario
 from ditto_gym.engine.motion import JOULES_PER_KWH
 from ditto_gym.engine.railway import GONE, OUTSIDE, Railway
@@ -17,6 +18,7 @@ from ditto_gym.engine.recording import Recording, record_alone, record_run
 from ditto_gym.errors import InputError, suggest
 from ditto_gym.interlocking.proof.gate import require_safe
 from ditto_gym.model import Scenario
+from ditto_gym.model.drivers import NAMED_DRIVERS, Driver
 
 railway_at = Railway.opener()
 
@@ -44,7 +46,7 @@ class Simulation:
         *,
         delays: bool = True,
         deadlock_guard: bool = True,
-        driver: str | None = None,
+        driver: str | Driver | None = None,
         allow_unsafe: bool = False,
     ) -> None:
         self.scenario, self.level, self.driver = scenario, level, driver
@@ -58,16 +60,26 @@ class Simulation:
 
     def _layout(self) -> dict[str, Any]:
         layout = compile_scenario(self.scenario, self.level).layout
-        if self.driver is None:
-            return layout
+        if self.driver is None or isinstance(self.driver, Driver) or self.driver in NAMED_DRIVERS:
+            return self._with_styles(layout)
         if self.driver not in DRIVERS:
             if self.driver not in (advisers := adviser_names()):
-                remedy = suggest(str(self.driver), [*DRIVERS, *advisers])
+                remedy = suggest(str(self.driver), [*DRIVERS, *NAMED_DRIVERS, *advisers])
                 raise InputError(f"there is no driver '{self.driver}'", remedy=remedy)
             layout = layout | advice_layout(self.scenario, self.driver)
         services = layout["services"].copy()
         services["driver"] = DRIVERS.get(self.driver, ADVISED)
         return layout | {"services": services}
+
+    def _with_styles(self, layout: dict[str, Any]) -> dict[str, Any]:
+        """Give each train the driver that was asked for, or else the one that the scenario has for its stock."""
+        chosen = Driver(**NAMED_DRIVERS[self.driver]) if isinstance(self.driver, str) else self.driver
+        drivers = [chosen or self.scenario.drivers.get(train.stock) for train in self.scenario.timetable]
+        if not any(drivers):
+            return layout
+        services = layout["services"].copy()
+        services["driver"] = [MODELLED if driver else FLAT_OUT for driver in drivers]
+        return layout | cab_layout([driver or Driver() for driver in drivers]) | {"services": services}
 
     def _attach(self, rail: Railway) -> None:
         self.rail, self.observation, self.mask = rail, rail.observation, rail.mask

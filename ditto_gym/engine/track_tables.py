@@ -73,7 +73,7 @@ class TrackTables:
         braking_m = top_mps**2 * stock.inertia_kg / (2 * stock.braking_n([0, top_mps]).min())
         stretches = [stretch for index in self.booked(pattern) if (stretch := self.steps[index].stretch)]
         ends_m = np.cumsum(np.concatenate([np.diff(stretch.starts_m) for stretch in stretches]))
-        reach = np.searchsorted(ends_m, ends_m + max(braking_m + top_mps * rules.lookahead_s, rules.lookahead_m))
+        reach = np.searchsorted(ends_m, ends_m + max(braking_m + top_mps * rules.notice_s, rules.lookahead_m))
         return int((reach - np.arange(len(ends_m))).max())
 
     def _pieces(self, stretch: Stretch) -> list[dict[str, Any]]:

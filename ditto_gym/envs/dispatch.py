@@ -10,7 +10,7 @@ from ditto_gym.envs.decisions import DecisionEnv, Observation
 from ditto_gym.envs.overruns import warn_of_overruns
 from ditto_gym.envs.vector import DecisionVectorEnv
 from ditto_gym.errors import InputError, suggest
-from ditto_gym.model import Scenario
+from ditto_gym.model import Driver, Scenario
 from ditto_gym.scenarios import load_scenario
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class DispatchEnv(DecisionEnv[Simulation]):
         *,
         delays: bool = True,
         deadlock_guard: bool = True,
-        driver: str | None = None,
+        driver: str | Driver | None = None,
         allow_unsafe: bool = False,
         render_mode: str | None = None,
     ) -> None:

@@ -3,6 +3,7 @@
 from ditto_gym.model.boarding import Boarding
 from ditto_gym.model.corridor import Corridor
 from ditto_gym.model.disturbances import Delay, Disturbances, Impairment, Incident, SpeedRestriction, TrackFault
+from ditto_gym.model.drivers import Driver
 from ditto_gym.model.network import Location, Move, Network, RouteRow, Section, Signal, Track
 from ditto_gym.model.rules import Costs, Signalling
 from ditto_gym.model.scenario import Scenario
@@ -16,6 +17,7 @@ __all__ = [
     "Costs",
     "Delay",
     "Disturbances",
+    "Driver",
     "Impairment",
     "Incident",
     "Location",

@@ -12,7 +12,7 @@ class Signalling(Frozen):
     margin_m: float = Field(default=200.0, ge=1, le=10_000)
     """At Level 3, how far behind the tail of the train ahead an authority ends."""
     lookahead_s: int = Field(default=10, ge=2, le=3600)
-    """A train asks for its next route this long before it would have to brake."""
+    """A train asks for its next route this long before it would have to brake, and sooner by what the radio takes."""
     lookahead_m: float = Field(default=100.0, ge=10, le=1e6)
     """Whatever its speed, it asks when it holds less track than this, unless that reaches its next stop."""
     authority_interval_s: tuple[Seconds, Seconds] = (1, 1)
@@ -20,8 +20,15 @@ class Signalling(Frozen):
     radio_delay_s: int = Field(default=0, ge=0, le=300)
     radio_loss: float = Field(default=0.0, ge=0, le=0.9)
     """The share of authorities that never reach the train."""
+    departure_rule: bool = False
+    """Of the trains that are ready to leave a station, the one booked to leave first is served first."""
     max_hold_s: Seconds = 1800
     """How long in all the dispatcher may hold one train."""
+
+    @property
+    def notice_s(self) -> int:
+        """The look-ahead, with the longest that an authority takes to come."""
+        return self.lookahead_s + self.authority_interval_s[1] - 1 + self.radio_delay_s
 
     @model_validator(mode="after")
     def _check_interval(self) -> Self:

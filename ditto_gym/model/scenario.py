@@ -10,6 +10,7 @@ from ditto_gym.model.base import Frozen, Name, require_unique
 from ditto_gym.model.boarding import Boarding
 from ditto_gym.model.corridor import Corridor
 from ditto_gym.model.disturbances import Disturbances
+from ditto_gym.model.drivers import DriverOrName
 from ditto_gym.model.fleet import FLEET
 from ditto_gym.model.network import Network, RouteRow
 from ditto_gym.model.rules import Costs, Signalling
@@ -29,6 +30,8 @@ class Scenario(Frozen):
     """Control-table rows. They replace the derived routes from the same entry signals."""
     signalling: Signalling = Signalling()
     stock: dict[Name, Stock] = {}
+    drivers: dict[Name, DriverOrName] = {}
+    """By stock. Other trains run flat out."""
     trains: tuple[Train, ...] = ()
     boarding: Boarding = Boarding()
     disturbances: Disturbances = Disturbances()
@@ -72,6 +75,14 @@ class Scenario(Frozen):
                     cause = f"the network has no line '{call.line}'"
                     raise InputError(cause, key=f"{key}.line", remedy=suggest(call.line, self._lines))
         require_unique((train.name for train in self.timetable), "trains", "trains")
+        return self
+
+    @model_validator(mode="after")
+    def _check_drivers(self) -> Self:
+        for stock in self.drivers:
+            if stock not in self.fleet:
+                cause = f"there is a driver for unknown stock '{stock}'"
+                raise InputError(cause, key=f"drivers.{stock}", remedy=suggest(stock, self.fleet))
         return self
 
     @cached_property

@@ -46,7 +46,7 @@ corridor:
     {from_km: 85, to_km: 86, gradient_permille: 3}, {from_km: 86, to_km: 87, gradient_permille: -18.9},
     {from_km: 87, to_km: 89, gradient_permille: 2},
   ]
-signalling: {authority_interval_s: [30, 60], lookahead_m: 30000}
+signalling: {authority_interval_s: [30, 60], departure_rule: true, lookahead_m: 30000}
 # The required dwells are not printed: the booked ones are taken. 08:59 and 09:19 are printed an hour later.
 trains:
   - name: F
