@@ -14,3 +14,8 @@ gymnasium.register(
     entry_point="ditto_gym.envs.drive:DriveEnv",
     vector_entry_point="ditto_gym.envs.drive:DriveVectorEnv",
 )
+gymnasium.register(
+    "DittoGym/Displib-v0",
+    entry_point="ditto_gym.envs.displib:DisplibEnv",
+    vector_entry_point="ditto_gym.envs.displib:DisplibVectorEnv",
+)

@@ -11,7 +11,10 @@ from ditto_agents.settings import FIRST_VALIDATION_SEED, Settings
 from ditto_agents.weights import Arrays
 from ditto_baselines.rules.dispatchers import fcfs
 from ditto_gym.envs.dispatch import DispatchVectorEnv
+from ditto_gym.envs.displib import DisplibVectorEnv
 from ditto_gym.envs.vector import DecisionVectorEnv
+from ditto_gym.errors import InputError
+from ditto_gym.formats.displib import is_problem
 from ditto_gym.model import Scenario
 from ditto_gym.planning.generator import SHAPES, generate
 from ditto_gym.scenarios import load_scenario
@@ -22,17 +25,24 @@ _LEAST_COST = 10.0
 class Grounds:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.scenarios = [load_scenario(name) for name in settings.scenarios]
+        self.problems = [name for name in settings.scenarios if is_problem(name)]
+        self.scenarios = [load_scenario(name) for name in settings.scenarios if name not in self.problems]
         self.scenarios += [_generated(n, shape) for n, shape in enumerate(islice(cycle(SHAPES), settings.generated))]
         self.kinds = [(scenario, level) for scenario in self.scenarios for level in settings.levels]
-        self._judged = self.make_envs(len(self.kinds) * settings.validation_episodes)
+        if self.problems and (self.kinds or settings.warm_start.rounds):
+            cause = "DISPLIB problems train neither beside scenarios nor with a warm start"
+            raise InputError(cause, remedy="Name problems alone, with --warm-start 0.")
+        self.num_kinds = len(self.problems or self.kinds)
+        self._judged = self.make_envs(self.num_kinds * settings.validation_episodes)
         rule = fcfs()
         self.scales = self._mean_costs(lambda observations, masks: list(map(rule.act, observations, masks)))
         self.scales = np.maximum(self.scales, _LEAST_COST)
 
     def make_envs(self, count: int) -> DecisionVectorEnv:
         """Environment i is of kind i, counting round."""
-        return DispatchVectorEnv(max(count, len(self.kinds)), self.scenarios, self.settings.levels)
+        if self.problems:
+            return DisplibVectorEnv(max(count, self.num_kinds), self.problems, delays=True)
+        return DispatchVectorEnv(max(count, self.num_kinds), self.scenarios, self.settings.levels)
 
     def judge(self, weights: Arrays) -> float:
         """Knock-on cost on the validation days as a share of that under `fcfs`, averaged over the kinds."""
@@ -47,7 +57,7 @@ class Grounds:
     def _mean_costs(self, act: Callable[[np.ndarray, np.ndarray], Any]) -> np.ndarray:
         metrics = self._judged.play_episodes(FIRST_VALIDATION_SEED, act)
         costs = np.array([episode.get("knock_on_cost", episode["cost"]) for episode in metrics])
-        return np.asarray(costs.reshape(-1, len(self.kinds)).mean(axis=0))
+        return np.asarray(costs.reshape(-1, self.num_kinds).mean(axis=0))
 
 
 def _generated(seed: int, shape: Any) -> Scenario:

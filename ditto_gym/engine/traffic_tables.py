@@ -66,7 +66,7 @@ def traffic_layout(scenario: Scenario, track: TrackTables) -> dict[str, Any]:
         "services": table(SERVICE, services),
         "calls": table(CALL, calls),
         "entry_order": np.argsort([service["appear_s"] for service in services], kind="stable"),
-        "laws": table(LAW, [_law(getattr(scenario.disturbances, kind)) for kind in KINDS]),
+        "laws": table(LAW, [law_row(getattr(scenario.disturbances, kind)) for kind in KINDS]),
         "fault_plans": table(FAULT, faults),
         "closure_plans": table(CLOSURE, _closures(scenario.disturbances, track.section_numbers)),
         "closure_sites": sorted(track.section_numbers[name] for name in sites),
@@ -152,7 +152,7 @@ def _closures(disturbances: Disturbances, section_numbers: dict[str, int]) -> li
     ]
 
 
-def _law(delay: Delay) -> dict[str, Any]:
+def law_row(delay: Delay) -> dict[str, Any]:
     scales = {"gamma": delay.shape, "weibull": math.gamma(1 + 1 / delay.shape)}
     mean_s = min(delay.scale_s * scales.get(delay.law, 1.0), delay.max_s)
     fields = {name: getattr(delay, name) for name in ("probability", "shape", "scale_s", "deviation_s", "max_s")}

@@ -7,6 +7,14 @@ from ditto_gym.formats.text import Readable, read_document
 from ditto_gym.model.dispatching import Problem, Solution
 
 
+def is_problem(name: str) -> bool:
+    """Is this a DISPLIB problem, rather than a scenario?"""
+    if not name.endswith((".json", ".json.gz")):
+        return False
+    data = read_document(name, json=True).data
+    return isinstance(data, dict) and "objective" in data
+
+
 def read_problem(file: Readable) -> Problem:
     return read_document(file, json=True).validate(Problem)
 
