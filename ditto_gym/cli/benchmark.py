@@ -34,8 +34,9 @@ def benchmark(
 ) -> None:
     """Compare dispatchers on the same days, audit every day, and write the results and a report."""
     from ditto_gym.evaluation.benchmark import Run
-    from ditto_gym.evaluation.plans import Benchmark, plan_benchmark
+    from ditto_gym.evaluation.plans import Benchmark
     from ditto_gym.formats.text import read_model
+    from ditto_gym.formats.validation import validated
 
     fields: dict[str, Any] = dict(read_model(config, Benchmark)) if config else {"dispatchers": ["fcfs"]}
     if dispatchers is not None:
@@ -56,7 +57,7 @@ def benchmark(
     fields |= {key: value for key, value in given.items() if value is not None}
     if "scenarios" not in fields:
         raise InputError("no scenario is named", remedy="Name one or more, or give --config.")
-    run = Run(plan_benchmark(**fields), out, resume)
+    run = Run(validated(Benchmark, fields), out, resume)
     if run.resumed:
         note(f"Resuming: {run.resumed} of {run.episodes} episodes are in {out} already. --fresh plays them again.")
     with progress(f"Playing {run.episodes} episodes", run.episodes) as advance:

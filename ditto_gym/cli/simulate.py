@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -29,19 +29,23 @@ def simulate(
     days: Annotated[int, typer.Option(min=1, help="The statistics cover so many days, from the seed up.")] = 1,
     interval_s: Annotated[int, typer.Option(min=1, help="The period in which throughput is counted.")] = 3600,
     train: Annotated[str | None, typer.Option(help="The train of the stairway and the speed profile.")] = None,
+    allow_unsafe: Annotated[bool, typer.Option("--allow-unsafe", help="Run a table that `verify` refuses.")] = False,
     out: common.OutFolder = Path("runs/simulate"),
     as_json: common.JsonFlag = False,
 ) -> None:
     """Run and audit one day, and write its tables, its diagrams and a replay."""
     from ditto_gym.evaluation import days as day_tables
+    from ditto_gym.evaluation.settings import Setting
     from ditto_gym.evaluation.statistics import service_statistics
     from ditto_gym.formats.output import write_csv
+    from ditto_gym.formats.validation import validated
     from ditto_gym.scenarios import load_scenario
     from ditto_gym.views.diagrams import train_number
 
     loaded = load_scenario(scenario)
-    severity: Any = disturbances if delays else "none"
-    played = day_tables.simulate_days(loaded, dispatcher, level, range(seed, seed + days), severity, driver)
+    conditions = {"level": level, "disturbances": disturbances if delays else "none", "driver": driver}
+    setting = validated(Setting, {"scenario": scenario, **conditions})
+    played = day_tables.simulate_days(loaded, setting, dispatcher, range(seed, seed + days), allow_unsafe)
     day = next(played)
     shown = train_number(loaded, train)
     violations: list[Violation] = []

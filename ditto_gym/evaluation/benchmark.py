@@ -12,11 +12,12 @@ from ditto_gym.evaluation.audit import Auditor
 from ditto_gym.evaluation.dispatchers import Dispatcher, DispatcherLike, find_dispatcher, make_dispatcher
 from ditto_gym.evaluation.episodes import DispatcherError, Episode, blaming_dispatcher, play
 from ditto_gym.evaluation.journal import Journal, dispatcher_fingerprint, fingerprint
-from ditto_gym.evaluation.plans import FIRST_TEST_SEED, Benchmark, Entrant, plan_benchmark
+from ditto_gym.evaluation.plans import FIRST_TEST_SEED, Benchmark, Entrant
 from ditto_gym.evaluation.results import Results, Row
 from ditto_gym.evaluation.settings import Setting, Severity
 from ditto_gym.evaluation.workers import spread
 from ditto_gym.formats.scenario_file import scenario_data
+from ditto_gym.formats.validation import validated
 from ditto_gym.model import Scenario
 from ditto_gym.scenarios import load_scenario
 
@@ -48,16 +49,15 @@ def evaluate(
     entrants = _several(dispatchers)
     if isinstance(dispatchers, Mapping):
         entrants = tuple({"name": name, "runs": _several(runs)} for name, runs in dispatchers.items())
-    benchmark = plan_benchmark(
-        scenarios=_several(scenarios),
-        levels=_several(level),
-        disturbances=_several(disturbances),
-        drivers=(driver,),
-        dispatchers=entrants,
-        episodes=episodes,
-        seed=seed,
-        against=_several(against),
-    )
+    choices = {
+        "scenarios": scenarios,
+        "levels": level,
+        "disturbances": disturbances,
+        "drivers": driver,
+        "against": against,
+    }
+    fields = {key: _several(given) for key, given in choices.items()}
+    benchmark = validated(Benchmark, fields | {"dispatchers": entrants, "episodes": episodes, "seed": seed})
     return Run(benchmark, out, resume).finish(workers, ray, progress)
 
 

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ditto_gym.engine.recording import Recording
+from ditto_gym.errors import InputError
 from ditto_gym.evaluation.audit import Auditor
 from ditto_gym.evaluation.dispatchers import DispatcherLike, find_dispatcher
 from ditto_gym.evaluation.episodes import Day, blaming_dispatcher, play
-from ditto_gym.evaluation.plans import plan_benchmark
 from ditto_gym.evaluation.settings import Setting, Severity
+from ditto_gym.formats.validation import validated
 from ditto_gym.model import Scenario
 from ditto_gym.scenarios import load_scenario
 
@@ -25,19 +26,26 @@ def simulate(
     seed: int = 0,
     disturbances: Severity = "usual",
     driver: str | None = None,
+    allow_unsafe: bool = False,
 ) -> Day:
-    """Play and audit one day. The result has `metrics`, `violations` and the `recording`."""
-    return next(simulate_days(load_scenario(scenario), dispatcher, level, range(seed, seed + 1), disturbances, driver))
+    """Play and audit one day. The result has `metrics`, `violations` and the `recording`.
+
+    With `allow_unsafe`, a control table that `verify` refuses is run all the same, to show what goes wrong.
+    """
+    loaded = load_scenario(scenario)
+    setting = validated(
+        Setting, {"scenario": loaded.name, "level": level, "disturbances": disturbances, "driver": driver}
+    )
+    return next(simulate_days(loaded, setting, dispatcher, range(seed, seed + 1), allow_unsafe))
 
 
 def simulate_days(
-    scenario: Scenario, dispatcher: DispatcherLike, level: int, seeds: range, severity: Severity, driver: str | None
+    scenario: Scenario, setting: Setting, dispatcher: DispatcherLike, seeds: range, allow_unsafe: bool
 ) -> Iterator[Day]:
-    plan = plan_benchmark(
-        scenarios=[scenario], dispatchers=[dispatcher], levels=[level], disturbances=[severity], seed=seeds[0]
-    )
+    if seeds[0] < 0:
+        raise InputError(f"{seeds[0]} is not a seed", key="seed", remedy="Give 0 or more.")
     make = find_dispatcher(dispatcher)
-    env = Setting(scenario=scenario.name, level=plan.levels[0], disturbances=severity, driver=driver).make_env(scenario)
+    env = setting.make_env(scenario, allow_unsafe=allow_unsafe)
     with blaming_dispatcher(seeds[0]):
         made = make()
     auditor = Auditor(scenario)

@@ -88,7 +88,8 @@ def dispatcher_fingerprint(dispatcher: DispatcherLike) -> str:
 
 @cache
 def _simulator() -> str:
-    return version("ditto-gym") + _digest(Path(__file__).parents[1] / "engine")
+    folders = ("model", "interlocking", "engine", "evaluation")
+    return version("ditto-gym") + "".join(_digest(Path(__file__).parents[1] / folder) for folder in folders)
 
 
 def _digest(path: Path) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ditto_gym.errors import InputError, suggest
 from ditto_gym.evaluation.dispatchers import label_of
@@ -54,15 +54,3 @@ class Benchmark(Frozen):
                 if name not in names:
                     raise InputError(f"'{name}' is not among the dispatchers", key=key, remedy=suggest(name, names))
         return self
-
-
-def plan_benchmark(**fields: Any) -> Benchmark:
-    """A benchmark from arguments, with an InputError for any that will not do."""
-    try:
-        return Benchmark(**fields)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        if isinstance(cause := fault.get("ctx", {}).get("error"), InputError):
-            raise cause from None
-        cause = f"{fault['input']!r} will not do"
-        raise InputError(cause, key=str(fault["loc"][0]), remedy=f"{fault['msg']}.") from None

@@ -27,9 +27,9 @@ class Setting(Frozen):
         severity = "no" if self.disturbances == "none" else self.disturbances
         return f"{self.scenario}, Level {self.level}, {severity} disturbances{driver}"
 
-    def make_env(self, scenario: Scenario) -> Any:
+    def make_env(self, scenario: Scenario, **options: Any) -> Any:
         """The unwrapped environment."""
-        options: dict[str, Any] = {"delays": self.disturbances != "none", "driver": self.driver}
+        options |= {"delays": self.disturbances != "none", "driver": self.driver}
         scenario = with_severity(scenario, self.disturbances)
         return gym.make(f"DittoGym/Level{self.level}-v0", scenario=scenario, **options).unwrapped
 

@@ -3,8 +3,10 @@ from pathlib import Path
 
 import pytest
 
+from ditto_gym import load_scenario, save_scenario
 from ditto_gym.evaluation.plans import Benchmark
 from ditto_gym.formats.text import read_model
+from ditto_gym.interlocking.routes import control_table
 
 CONFIG = """
 scenarios: [four-stations-loops]
@@ -60,6 +62,17 @@ def test_simulate_writes_tables_that_agree(cli, tmp_path):
     }
 
 
+def test_an_unsafe_table_is_refused_or_shown_to_go_wrong(cli, tmp_path):
+    sound = load_scenario("four-stations-loops")
+    route = next(route for route in control_table(sound.plan) if route.normal)
+    row = {"name": "wrong", "entry": route.entry, "exit": route.exit, "normal": (), "reverse": route.normal}
+    save_scenario(sound.replace(routes=[row]), tmp_path / "wrong.yaml")
+    words = ("simulate", tmp_path / "wrong.yaml", "--out", tmp_path)
+    assert "--allow-unsafe" in cli(*words).err
+    ran = cli(*words, "--allow-unsafe", "--json")
+    assert ran.status == 1 and ran.result["violations"] == len(ran.result["findings"]) > 0
+
+
 def test_a_benchmark_file_and_its_report(cli, tmp_path):
     (tmp_path / "plan.yaml").write_text(CONFIG)
     words = ("benchmark", "--config", tmp_path / "plan.yaml", "--level", 3, "--workers", 1, "--out", tmp_path)
@@ -80,7 +93,7 @@ def test_a_benchmark_file_and_its_report(cli, tmp_path):
     [
         (["benchmark", "ecmll"], "Did you mean 'ecml'"),
         (["benchmark", "single-track", "--dispatchers", "fcfs,fcsf"], "Did you mean 'fcfs'"),
-        (["benchmark", "single-track", "--level", "2,4"], "'4' will not do"),
+        (["benchmark", "single-track", "--level", "2,4"], "levels"),
         (["benchmark", "single-track", "--driver", "nobody"], "nobody"),
         (["benchmark"], "no scenario"),
         (["simulate", "four-stations-fast", "--train", "F-99"], "no train 'F-99'"),

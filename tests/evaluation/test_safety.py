@@ -25,7 +25,11 @@ def played(scenario, level, policy, seed, **options):
     random, info = np.random.default_rng(seed), env.reset(seed=seed)[1]
     while "metrics" not in info:
         info = env.step(POLICIES[policy](random, info["action_mask"]))[-1]
-    return info["metrics"], {violation.kind for violation in audit(env.unwrapped.simulation.recording())}
+    simulation = env.unwrapped.simulation
+    recording = simulation.recording()
+    # The audit reads a replay, which must be the day that was played.
+    np.testing.assert_array_equal(recording.events["arrival_s"], simulation.rail.progress["arrival_s"])
+    return info["metrics"], {violation.kind for violation in audit(recording)}
 
 
 def assert_safe(scenario, level, seed):
