@@ -122,7 +122,7 @@ class RailwayModel(mesa.Model):  # type: ignore[misc]
         return metrics_of(self.rail)
 
     def recording(self) -> Recording:
-        """The day so far, for `ditto_gym.write_replay` and `ditto_gym.service_statistics`."""
+        """The day so far. `ditto_gym.write_replay` makes a page of it."""
         return recording_of(self.railway, self.rail)
 
     def audit(self) -> list[Violation]:

@@ -14,7 +14,7 @@ from ditto_gym.evaluation.dispatchers import DispatcherLike, find_dispatcher
 from ditto_gym.evaluation.episodes import Day, blaming_dispatcher, play
 from ditto_gym.evaluation.settings import Setting, Severity
 from ditto_gym.formats.validation import validated
-from ditto_gym.model import Scenario
+from ditto_gym.model import Driver, Scenario
 from ditto_gym.scenarios import load_scenario
 
 
@@ -25,7 +25,7 @@ def simulate(
     level: int = 2,
     seed: int = 0,
     disturbances: Severity = "usual",
-    driver: str | None = None,
+    driver: str | Driver | None = None,
     allow_unsafe: bool = False,
 ) -> Day:
     """Play and audit one day. The result has `metrics`, `violations` and the `recording`.
@@ -33,6 +33,8 @@ def simulate(
     With `allow_unsafe`, a control table that `verify` refuses is run all the same, to show what goes wrong.
     """
     loaded = load_scenario(scenario)
+    if isinstance(driver, Driver):
+        loaded, driver = loaded.replace(drivers={train.stock: driver for train in loaded.trains}), None
     setting = validated(
         Setting, {"scenario": loaded.name, "level": level, "disturbances": disturbances, "driver": driver}
     )

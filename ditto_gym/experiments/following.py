@@ -32,12 +32,13 @@ def acceleration(figure: "Figure") -> list[PaperFigure]:
     for axes in (by_speed, by_time):
         axes.legend()
         axes.grid(alpha=0.3)
-    root = "Equation (1) as printed has lost a square root, which we restore. The report rounds its figures."
+    root = "Equation (1) as printed has lost a square root, which we restore."
+    bounds = "The report gives only a range within which the jerk stays."
     return [
         PaperFigure("greatest acceleration", 1.0, rates_mps2.max(), "m/s²", root),
         PaperFigure("speed at the greatest acceleration", 18.0, speeds_mps[rates_mps2.argmax()], "m/s", root),
-        PaperFigure("greatest jerk", 0.06, jerks_mps3.max(), "m/s³", root),
-        PaperFigure("least jerk", -0.03, jerks_mps3.min(), "m/s³", root),
+        PaperFigure("greatest jerk", 0.06, jerks_mps3.max(), "m/s³", bounds),
+        PaperFigure("least jerk", -0.03, jerks_mps3.min(), "m/s³", bounds),
     ]
 
 
