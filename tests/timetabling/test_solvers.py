@@ -61,9 +61,8 @@ def test_the_search_reaches_the_proved_optimum(seed):
     assert proved.optimal
     assert not find_conflicts(problem, proved.timetable)
     assert len(found) == len(proved.timetable)
-    if len(found) == 5:
-        assert slow_score_s(problem, proved.timetable, days) == pytest.approx(proved.bound_s, abs=0.5)
-        assert slow_score_s(problem, found, days) == pytest.approx(proved.bound_s, rel=0.01)
+    assert slow_score_s(problem, proved.timetable, days) == pytest.approx(proved.bound_s, abs=0.5)
+    assert slow_score_s(problem, found, days) <= 1.01 * proved.bound_s
 
 
 def test_reordering_and_changing_platform_lessen_the_harm():

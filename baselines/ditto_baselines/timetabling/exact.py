@@ -19,7 +19,7 @@ from ditto_baselines.timetabling.shop import flat_delays_s
 class Proved(NamedTuple):
     timetable: Timetable
     bound_s: float
-    """No timetable that places every train has a lower objective."""
+    """No timetable of the same trains has a lower objective."""
     optimal: bool
 
 
@@ -43,7 +43,15 @@ def solve_milp(problem: Problem, days: Days, seconds: float) -> Proved:
         found = search.buffered(formulation.plan_from(result.x), search.movable[:0])
         # With more recourse than running faster, only HiGHS knows what its timetable is worth.
         best = found if result.status == OPTIMAL else better(best, found._replace(objective_s=result.fun))
-    return Proved(search.timetable_of(best.plan), max(result.mip_dual_bound or 0.0, 0.0), result.status == OPTIMAL)
+    timetable, optimal = search.timetable_of(best.plan), result.status == OPTIMAL
+    if not best.left_out:
+        return Proved(timetable, max(result.mip_dual_bound or 0.0, 0.0), optimal)
+    if optimal and timetable:
+        # The lateness of the trains that are left out was part of the objective.
+        again = solve_milp(problem.only(list(timetable)), days, ends_s - time.monotonic())
+        if len(again.timetable) == len(timetable):
+            return again
+    return Proved(timetable, 0.0, False)
 
 
 def score_s(problem: Problem, timetable: Timetable, days: Days, seconds: float = 60.0) -> float:

@@ -1,0 +1,68 @@
+"""One way in to all five methods: a scenario with a draft timetable in, a planned scenario out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ditto_gym.planning.conflicts import timetable_conflicts
+
+from ditto_baselines.corridor.scheduler import schedule_corridor
+from ditto_baselines.timetabling.checker import find_conflicts
+from ditto_baselines.timetabling.delays import Days, draw_days
+from ditto_baselines.timetabling.derive import derive_problem
+from ditto_baselines.timetabling.exact import score_s, solve_milp
+from ditto_baselines.timetabling.model import Problem
+from ditto_baselines.timetabling.publish import publish
+from ditto_baselines.timetabling.search import solve_lns
+from ditto_baselines.timetabling.settings import Settings
+from ditto_gym.errors import InputError
+from ditto_gym.model import Scenario
+
+
+@dataclass(frozen=True)
+class Planned:
+    scenario: Scenario
+    objective_s: float
+    """The expected mix of greatest and mean lateness, on the days that were planned for."""
+    unscheduled: list[str]
+    conflicts: list[str]
+    """Broken activities, and overlaps of blocking times when the planned scenario is run."""
+    bound_s: float | None = None
+    """From the exact method."""
+
+    @property
+    def gap(self) -> float | None:
+        if self.bound_s is None:
+            return None
+        return max(1 - self.bound_s / self.objective_s, 0.0) if self.objective_s else 0.0
+
+
+def problem_and_days(scenario: Scenario, settings: Settings) -> tuple[Problem, Days]:
+    problem = derive_problem(scenario, settings.rules)
+    if clashes := find_conflicts(problem, {job.name: job.draft for job in problem.jobs if job.fixed}):
+        raise InputError(f"the fixed trains have a {clashes[0]}", key="rules.fixed", remedy="Free one of them.")
+    days = draw_days(problem, settings.days, settings.seed, scenario.disturbances)
+    return problem, replace(
+        days, max_weight=settings.max_weight, reorder=settings.reorder, replatform=settings.replatform
+    )
+
+
+def plan_timetable(
+    scenario: Scenario, settings: Settings | None = None, report: Callable[[float], None] = lambda share: None
+) -> Planned:
+    settings = settings or Settings()
+    (problem, days), bound_s = problem_and_days(scenario, settings), None
+    if settings.method == "lns":
+        timetable = solve_lns(
+            problem, days, settings.seconds, settings.seed, iterations=settings.iterations, report=report
+        )
+    elif settings.method == "milp":
+        timetable, bound_s, _ = solve_milp(problem, days, settings.seconds)
+    else:
+        problem = problem.unbounded()
+        timetable = schedule_corridor(
+            problem, settings.method, lines=settings.lines, requeue=settings.requeue, dwell=settings.dwell
+        )
+    planned = publish(scenario, problem, timetable, settings.rules.level)
+    conflicts = [*find_conflicts(problem, timetable), *timetable_conflicts(planned, settings.rules.level)]
+    objective_s = score_s(problem, timetable, days)
+    return Planned(planned, objective_s, problem.unscheduled(timetable), list(map(str, conflicts)), bound_s)
