@@ -32,9 +32,9 @@ def kinds(scenario, **rules):
 
 
 def test_running_times_are_those_of_the_motion_model():
-    # 6 km at 20 m/s, and 10 s lost in each of starting and stopping.
+    # 6 km at 20 m/s, and 10 s lost in each of starting and stopping. At C no signal holds it 50 m short.
     job = derive_problem(line(("X", 3600, "ABC"))).jobs[0]
-    assert [operation.options[0].least_s for operation in job.operations[1:4]] == pytest.approx([320, 60, 320], abs=2)
+    assert [operation.options[0].least_s for operation in job.operations[1:4]] == pytest.approx([320, 60, 322.5], abs=1)
 
 
 @pytest.mark.parametrize(("stops", "tracks"), [("ABC", "double"), ("AC", "double"), ("CBA", "single")])
