@@ -40,7 +40,9 @@ def compare(options):
             assert not find_conflicts(problem, found) + find_conflicts(problem, exact.timetable)
             exact_s, found_s = (score_s(problem, timetable, days) for timetable in (exact.timetable, found))
             placed = f"{len(exact.timetable)}, {len(found)} of {len(problem.jobs)}"
-            rows.append([seed, placed, round(milp_s, 1), exact.bound_s, exact_s, found_s, 100 * (found_s / exact_s - 1)])
+            rows.append(
+                [seed, placed, round(milp_s, 1), exact.bound_s, exact_s, found_s, 100 * (found_s / exact_s - 1)]
+            )
         seed += 1
     print_table(["seed", "placed: MILP, LNS", "MILP CPU s", "bound", "MILP", "LNS", "LNS over MILP, %"], rows)
     gaps = [row[-1] for row in rows]

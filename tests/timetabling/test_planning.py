@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import ditto_gym
+from ditto_baselines.timetabling import planner
 from ditto_baselines.timetabling.checker import find_conflicts
 from ditto_baselines.timetabling.derive import derive_problem
 from ditto_baselines.timetabling.planner import plan_timetable
@@ -17,10 +18,18 @@ from ditto_gym.planning.generator import SHAPES, generate
 def line(*trains, tracks="double"):
     """Each train is a name, a start in seconds, and the stations at which it stops."""
     return Scenario(
-        corridor={"tracks": tracks, "speed_kmh": 72, "stations": [{"name": n, "km": 6 * k} for k, n in enumerate("ABC")]},
+        corridor={
+            "tracks": tracks,
+            "speed_kmh": 72,
+            "stations": [{"name": n, "km": 6 * k} for k, n in enumerate("ABC")],
+        },
         stock={"unit": {"length_m": 100, "max_speed_kmh": 72, "acceleration_mps2": 1, "deceleration_mps2": 1}},
         trains=[
-            {"name": name, "stock": "unit", "calls": [{"at": stops[0], "depart": start_s}, *({"at": at, "dwell_s": 60} for at in stops[1:])]}
+            {
+                "name": name,
+                "stock": "unit",
+                "calls": [{"at": stops[0], "depart": start_s}, *({"at": at, "dwell_s": 60} for at in stops[1:])],
+            }
             for name, start_s, stops in trains
         ],
     )
@@ -73,18 +82,24 @@ def test_a_ruled_running_time_is_booked(method):
     assert c.arrive - b.depart >= 500
 
 
+@pytest.fixture(scope="module")
+def six_stations():
+    return derive_problem(ditto_gym.load_scenario("six-stations"))
+
+
 @pytest.mark.parametrize("method", ["lns", "milp", "m0", "m1", "m1star"])
-def test_each_method_plans_six_stations_so_that_it_runs_without_knock_on_delay(cli, tmp_path, method):
-    out = tmp_path / "planned.yaml"
-    run = cli("timetable", "six-stations", "--method", method, "--seconds", 0.5, "--days", 2, "--out", out, "--json")
-    assert (run.status, run.result["unscheduled"], run.result["conflicts"]) == (0, [], 0)
-    day = cli("simulate", out, "--dispatcher", "timetable", "--no-delays", "--out", tmp_path, "--json").result
-    assert day["trains_finished"] == 32
-    assert day["knock_on_cost"] <= 1
+def test_each_method_plans_six_stations_so_that_it_runs_without_knock_on_delay(six_stations, monkeypatch, method):
+    monkeypatch.setattr(planner, "derive_problem", lambda scenario, rules: six_stations)
+    settings = Settings(method=method, seconds=0.2, days=1)
+    planned = plan_timetable(ditto_gym.load_scenario("six-stations"), settings)
+    assert (len(planned.scenario.timetable), planned.unscheduled, planned.conflicts) == (32, [], [])
+    results = ditto_gym.evaluate(planned.scenario, "timetable", episodes=1, severity="none").summary()["results"]
+    assert results[0]["knock_on_costs"] == results[0]["costs"] == [0]
 
 
-def test_the_draft_of_six_stations_has_conflicts_to_plan_away():
-    assert kinds(ditto_gym.load_scenario("six-stations")) >= {"headway", "platform", "junction"}
+def test_the_draft_of_six_stations_has_conflicts_to_plan_away(six_stations):
+    found = {conflict.kind for conflict in find_conflicts(six_stations, six_stations.draft)}
+    assert found >= {"headway", "platform", "junction"}
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -99,7 +114,15 @@ def test_a_train_without_a_place_is_named_and_a_fixed_one_stays(cli, tmp_path):
     draft = line(("X", 3600, "ABC"), ("Y", 3610, "ABC"))
     save_scenario(draft, tmp_path / "draft.yaml")
     (tmp_path / "rules.yaml").write_text("format: 1\niterations: 5\nrules: {window_s: 10, fixed: [X]}\n")
-    run = cli("timetable", tmp_path / "draft.yaml", "--config", tmp_path / "rules.yaml", "--out", tmp_path / "out.yaml", "--json")
+    run = cli(
+        "timetable",
+        tmp_path / "draft.yaml",
+        "--config",
+        tmp_path / "rules.yaml",
+        "--out",
+        tmp_path / "out.yaml",
+        "--json",
+    )
     assert (run.status, run.result["unscheduled"]) == (1, ["Y"])
     assert "Left out: Y" in (tmp_path / "out.yaml").read_text()
     assert ditto_gym.load_scenario(tmp_path / "out.yaml").trains == draft.trains[:1]
@@ -126,7 +149,17 @@ def test_the_frontier_ends_where_the_headway_says(cli, tmp_path):
     # Added trains start between the two, which may move 100 s outwards: 2000 s hold five trains at 500 s.
     save_scenario(line(("X", 3600, "AC"), ("Y", 5400, "AC")), tmp_path / "draft.yaml")
     (tmp_path / "rules.yaml").write_text("rules: {headway_s: 500, window_s: 100}")
-    run = cli("frontier", tmp_path / "draft.yaml", "--config", tmp_path / "rules.yaml", "--iterations", 5, "--out", tmp_path, "--json")
+    run = cli(
+        "frontier",
+        tmp_path / "draft.yaml",
+        "--config",
+        tmp_path / "rules.yaml",
+        "--iterations",
+        5,
+        "--out",
+        tmp_path,
+        "--json",
+    )
     assert run.result["trains"] == [2, 3, 4, 5]
     assert (tmp_path / "frontier.png").exists()
 
