@@ -1,6 +1,6 @@
 """The timetabling methods against each other, and the robust timetable in the simulator.
 
-python benchmarks/timetabling.py small|large [--seed N] [--count N] [--milp-seconds S]
+python benchmarks/timetabling.py small|large [--seed N] [--count N] [--milp-seconds S] [--lns-seconds S]
 python benchmarks/timetabling.py robust PLANNED [--seed N] [--count N]
 """
 
@@ -36,7 +36,9 @@ def compare(options):
         exact = solve_milp(problem, days, options.milp_seconds)
         milp_s = time.process_time() - began_s
         if exact.optimal or not small:
-            found = solve_lns(problem, days, 10 if small else 60, seed, clock=time.process_time)
+            found = solve_lns(
+                problem, days, options.lns_seconds or (10 if small else 60), seed, clock=time.process_time
+            )
             assert not find_conflicts(problem, found) + find_conflicts(problem, exact.timetable)
             exact_s, found_s = (score_s(problem, timetable, days) for timetable in (exact.timetable, found))
             placed = f"{len(exact.timetable)}, {len(found)} of {len(problem.jobs)}"
@@ -77,6 +79,7 @@ def main():
     parser.add_argument("--seed", type=int, default=1_000_000)
     parser.add_argument("--count", type=int, help="of instances, or of days")
     parser.add_argument("--milp-seconds", type=float, default=60)
+    parser.add_argument("--lns-seconds", type=float, help="by default 10 for small and 60 for large")
     options = parser.parse_args()
     (robust if options.part == "robust" else compare)(options)
 

@@ -78,7 +78,7 @@ def stairway(axes: Axes, recording: Recording, train: int) -> None:
         for number, passages in shared.items()
         if len(passages) >= len(path) / 10
     }
-    nearest, keys = sorted(shared, key=apart_s.__getitem__)[:STAIRWAY_TRAINS], []
+    nearest, keys = sorted(apart_s, key=apart_s.__getitem__)[:STAIRWAY_TRAINS], []
     for colour, number in enumerate(nearest):
         samples = recording.samples[recording.samples["train"] == number]
         stairs = [_stair(recording, samples, passage, path[passage["section"]]) for passage in shared[number]]

@@ -93,7 +93,7 @@ def test_each_method_plans_six_stations_so_that_it_runs_without_knock_on_delay(s
     settings = Settings(method=method, seconds=0.2, days=1)
     planned = plan_timetable(ditto_gym.load_scenario("six-stations"), settings)
     assert (len(planned.scenario.timetable), planned.unscheduled, planned.conflicts) == (32, [], [])
-    results = ditto_gym.evaluate(planned.scenario, "timetable", episodes=1, severity="none").summary()["results"]
+    results = ditto_gym.evaluate(planned.scenario, "timetable", episodes=1, disturbances="none").summary()["results"]
     assert results[0]["knock_on_costs"] == results[0]["costs"] == [0]
 
 

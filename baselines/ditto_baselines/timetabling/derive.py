@@ -6,16 +6,16 @@ from collections.abc import Hashable, Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
-from ditto_gym.engine.recording import alone
-from ditto_gym.planning.blocking import by_train
 
 from ditto_baselines.timetabling.margins import Pattern, separations_of
 from ditto_baselines.timetabling.model import Job, Operation, Option, Problem
 from ditto_baselines.timetabling.separations import Records
 from ditto_baselines.timetabling.settings import PlanningRules
 from ditto_baselines.timetabling.ways import Run, Stop, Way, run_ends, ways_of
+from ditto_gym.engine.recording import alone
 from ditto_gym.errors import InputError, suggest
 from ditto_gym.model import Scenario, Train
+from ditto_gym.planning.blocking import by_train
 
 SHORTEST_RUN_S = 120
 """A timing point that is passed sooner than this after the last, or before a stop, gets no event."""

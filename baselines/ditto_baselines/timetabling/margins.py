@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from ditto_gym.planning.blocking import rivals
 from numpy.typing import NDArray
 
 from ditto_baselines.timetabling.separations import NO_LAG, SEPARATION, Kind, Records, Separations
 from ditto_baselines.timetabling.settings import PlanningRules
+from ditto_gym.planning.blocking import rivals
 
 HOLD = np.dtype(
     [

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ditto_gym.planning.conflicts import timetable_conflicts
-
 from ditto_baselines.corridor.scheduler import schedule_corridor
 from ditto_baselines.timetabling.checker import find_conflicts
 from ditto_baselines.timetabling.delays import Days, draw_days
@@ -16,6 +14,7 @@ from ditto_baselines.timetabling.search import solve_lns
 from ditto_baselines.timetabling.settings import Settings
 from ditto_gym.errors import InputError
 from ditto_gym.model import Scenario
+from ditto_gym.planning.conflicts import timetable_conflicts
 
 
 @dataclass(frozen=True)
