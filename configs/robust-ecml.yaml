@@ -1,7 +1,8 @@
 # ditto-gym timetable ecml --config configs/robust-ecml.yaml --out runs/ecml-robust.yaml
 format: 1
 method: lns
-iterations: 10000
+iterations: 4000
+linear: false
 seconds: 3600  # Only a cap: the iterations end first, so the result is always the same.
 seed: 0
 days: 100

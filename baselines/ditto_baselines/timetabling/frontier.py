@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 TRIES = 40
 """A route is full when so many insertions, aimed all over the period, have failed."""
+_search = partial(solve_lns, linear=False, catch_interrupt=False)
 
 
 class Point(NamedTuple):
@@ -37,7 +39,7 @@ def trace_frontier(
     """
     key_s = {job.name: time_s for job in problem.jobs if (time_s := _key_s(job, at)) is not None}
     routes = list({_route(job): job for job in problem.jobs if job.name in key_s}.values())
-    timetable = solve_lns(problem, days, np.inf, seed, iterations=10 * iterations, quick=True)
+    timetable = _search(problem, days, np.inf, seed, iterations=10 * iterations)
     problem = problem.only(list(timetable))
     yield Point(timetable, len(timetable), score_s(problem, timetable, days))
     while routes:
@@ -52,7 +54,7 @@ def trace_frontier(
             start_s, half_s = found[copy.name].times_s[copy.start], (job.window_s[1] - job.window_s[0]) // 2
             copy = replace(copy, window_s=(max(start_s - half_s, window_s[0]), min(start_s + half_s, window_s[1])))
             problem, days = replace(problem, jobs=(*problem.jobs, copy)), more_days
-            timetable = solve_lns(problem, days, np.inf, seed + number, iterations=iterations, start=found, quick=True)
+            timetable = _search(problem, days, np.inf, seed + number, iterations=iterations, start=found)
             routes.append(job)
             yield Point(timetable, len(timetable), score_s(problem, timetable, days), job.name)
 

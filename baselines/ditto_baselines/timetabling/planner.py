@@ -52,7 +52,13 @@ def plan_timetable(
     (problem, days), bound_s = problem_and_days(scenario, settings), None
     if settings.method == "lns":
         timetable = solve_lns(
-            problem, days, settings.seconds, settings.seed, iterations=settings.iterations, report=report
+            problem,
+            days,
+            settings.seconds,
+            settings.seed,
+            iterations=settings.iterations,
+            linear=settings.linear,
+            report=report,
         )
     elif settings.method == "milp":
         timetable, bound_s, _ = solve_milp(problem, days, settings.seconds)

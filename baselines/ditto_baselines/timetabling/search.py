@@ -118,14 +118,15 @@ def solve_lns(
     *,
     iterations: int | None = None,
     start: Timetable | None = None,
-    quick: bool = False,
+    linear: bool = True,
+    catch_interrupt: bool = True,
     report: Callable[[float], None] = lambda share: None,
     clock: Callable[[], float] = time.monotonic,
 ) -> Timetable:
     """The best timetable found in the time, or before Ctrl-C. `report` is told the share of the budget that is spent.
 
-    With `iterations` the result depends on the seed alone, unless the time runs out first. A `quick` search is one of
-    many: it solves no linear program, and leaves Ctrl-C to its caller.
+    With `iterations` the result depends on the seed alone, unless the time runs out first. Without `linear`, buffers
+    are placed greedily only.
     """
     search = Search(problem, days, seed)
     best = current = search.first_solution(start or {})
@@ -133,8 +134,8 @@ def solve_lns(
         return search.timetable_of(best.plan)
     # The clock starts once every kernel is compiled.
     best = better(best, search.neighbour(current))
-    began_s, polish_at, done = clock(), [] if quick else list(POLISH_AT), 0
-    with nullcontext() if quick else suppress(KeyboardInterrupt):
+    began_s, polish_at, done = clock(), list(POLISH_AT) if linear else [], 0
+    with suppress(KeyboardInterrupt) if catch_interrupt else nullcontext():
         while (spent_s := clock() - began_s) < seconds and done != iterations:
             share = done / iterations if iterations else spent_s / seconds
             report(share)

@@ -47,6 +47,8 @@ class Settings(Frozen):
     seconds: float = Field(default=60.0, ge=0)
     iterations: int | None = Field(default=None, ge=0)
     """The search stops after so many, and then repeats itself exactly."""
+    linear: bool = True
+    """The search polishes its buffers by linear programming, which is slow for many days."""
     seed: int = Field(default=0, ge=0)
     days: int = Field(default=10, ge=1, le=10_000)
     """The number of delay scenarios."""
