@@ -6,6 +6,7 @@ from ditto_baselines.timetabling.delays import draw_days
 from ditto_baselines.timetabling.derive import derive_problem
 from ditto_baselines.timetabling.frontier import draw_frontier, trace_frontier
 from ditto_gym import load_scenario
+from ditto_gym.engine.recording import alone
 from ditto_gym.experiments.frame import PaperFigure
 
 if TYPE_CHECKING:
@@ -17,8 +18,14 @@ OWN_INPUTS = "The paper's timetable, headways and fitted delays are not printed;
 
 def peterborough(figure: "Figure") -> list[PaperFigure]:
     """How many more services fit through Peterborough in the morning peak, and at what cost in delay."""
-    problem = derive_problem(load_scenario("ecml"))
-    points = list(trace_frontier(problem, draw_days(problem, DAYS, 0), None, ITERATIONS, at="PBRO"))
+    scenario = load_scenario("ecml")
+    problem, trains = derive_problem(scenario), scenario.timetable
+    there_s = {
+        trains[train].name: int(time_s)
+        for train, call, time_s in alone(scenario).events[["train", "call", "departure_s"]].tolist()
+        if trains[train].calls[call].at == "PBRO"
+    }
+    points = list(trace_frontier(problem, draw_days(problem, DAYS, 0), None, ITERATIONS, key_s=there_s))
     draw_frontier(figure, points, "Peterborough, 07:00 to 09:00")
     first, compared = points[0], min(PRINTED_MORE, len(points) - 1)
     rises = [100 * (point.objective_s / first.objective_s - 1) for point in points]

@@ -31,13 +31,19 @@ class Point(NamedTuple):
 
 
 def trace_frontier(
-    problem: Problem, days: Days, laws: Disturbances | None, iterations: int, seed: int = 0, at: str | None = None
+    problem: Problem,
+    days: Days,
+    laws: Disturbances | None,
+    iterations: int,
+    seed: int = 0,
+    key_s: dict[str, int] | None = None,
 ) -> Iterator[Point]:
     """The draft's trains, and then one point for each that is added, each after so many iterations of the search.
 
-    Added trains reach the middle of their journeys, or the location `at`, within the same period as the draft's do.
+    `key_s` says which trains to copy, and when each passes the place under study: by default all, halfway. Copies pass
+    there within the same period.
     """
-    key_s = {job.name: time_s for job in problem.jobs if (time_s := _key_s(job, at)) is not None}
+    key_s = key_s or {job.name: (job.preferred_s[0] + job.preferred_s[-1]) // 2 for job in problem.jobs}
     routes = list({_route(job): job for job in problem.jobs if job.name in key_s}.values())
     timetable = _search(problem, days, np.inf, seed, iterations=10 * iterations)
     problem = problem.only(list(timetable))
@@ -69,12 +75,6 @@ def draw_frontier(figure: "Figure", points: list[Point], title: str) -> None:
 def _route(job: Job) -> tuple[object, ...]:
     stops = (operation.location for operation in job.operations if operation.stay)
     return job.speed_kmh, job.operations[0].location, *stops, job.operations[-1].location
-
-
-def _key_s(job: Job, at: str | None) -> int | None:
-    if at is None:
-        return (job.preferred_s[0] + job.preferred_s[-1]) // 2
-    return next((job.preferred_s[index] for index, each in enumerate(job.operations) if each.location == at), None)
 
 
 def _with_last(problem: Problem, days: Days, timetable: Timetable, seed: int) -> Timetable | None:
