@@ -8,7 +8,7 @@ import numpy as np
 
 from ditto_gym.engine.bundles import Record
 from ditto_gym.engine.chance import open_stream, uniform
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel
 from ditto_gym.engine.railway import ENTERING, GONE, SLACK_M, Railway
 from ditto_gym.engine.trails import lock_of, stock_of
 
@@ -54,13 +54,19 @@ def safe_end_m(rail: Railway, number: int, most_m: float) -> float:
     return float(end_m)
 
 
-@kernel
+@inline_kernel
 def give_authority(rail: Railway, number: int, most_m: float) -> None:
     """Extend the train's authority as far as is safe, but not beyond `most_m`, over a radio that may be slow."""
-    day, rules, train = rail.day, rail.rules, rail.trains[number]
-    if day.instant or train.phase == ENTERING:
+    train = rail.trains[number]
+    if not rail.day.instant and train.phase != ENTERING:
+        _send_by_radio(rail, number, most_m)
+    elif train.clear < train.end or train.authority_m < min(train.locked_m, train.stop_m):
         train.authority_m = max(train.authority_m, safe_end_m(rail, number, most_m))
-        return
+
+
+@kernel
+def _send_by_radio(rail: Railway, number: int, most_m: float) -> None:
+    day, rules, train = rail.day, rail.rules, rail.trains[number]
     slots = rules.radio_delay_s + 1
     if day.now_s >= train.radio_s:
         open_stream(day, _RADIO_STREAM, rail.services[number].key + (day.now_s << 32))

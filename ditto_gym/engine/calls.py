@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel
 from ditto_gym.engine.disturbances import booked_ready_s
 from ditto_gym.engine.locking import release_overlap
 from ditto_gym.engine.motion import JOULES_PER_KWH
@@ -10,7 +10,7 @@ from ditto_gym.engine.railway import DWELLING, GONE, RUNNING, Railway
 from ditto_gym.engine.trails import drop_tail
 
 
-@kernel
+@inline_kernel
 def cost_of_arrival(rail: Railway, number: int, call: int, time_s: float) -> float:
     """The cost: minutes late at a timetabled stop or at the exit, times the train's weight."""
     booked = rail.calls[call]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ditto_gym.engine.authority import give_authority
 from ditto_gym.engine.calls import end_stop
-from ditto_gym.engine.compiling import kernel, linked_kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel, linked_kernel
 from ditto_gym.engine.decisions import add_request, serve_requests
 from ditto_gym.engine.disturbances import update_closures, update_faults
 from ditto_gym.engine.railway import DWELLING, ENTERING, GONE, HORIZON_S, NEVER, OUTSIDE, RUNNING, Railway
@@ -18,7 +18,7 @@ from ditto_gym.engine.running import run_asleep, run_train, take_sample
 from ditto_gym.engine.supervision import entry_speed
 
 
-@kernel
+@inline_kernel
 def _next_admission_s(rail: Railway) -> int:
     if rail.day.num_admitted == len(rail.entry_order):
         return NEVER
@@ -67,7 +67,7 @@ def _is_alive(rail: Railway) -> bool:
     return bool(alive)
 
 
-@kernel
+@inline_kernel
 def _keep_speed(rail: Railway, number: int, seconds: int) -> None:
     train = rail.trains[number]
     train.head_m += seconds * train.speed_mps

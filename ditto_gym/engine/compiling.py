@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache, wraps
@@ -24,6 +25,11 @@ _unlinked: dict[Any, tuple[str, Any, tuple[Any, ...]]] = {}
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing. It keeps no reference counts, so calls to it are cheap."""
     return _compiled(function, _nrt=False)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A small kernel on the hottest paths. Left to itself the optimiser would call it rather than copy it in."""
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def allocating_kernel(function: Function) -> Function:
@@ -80,6 +86,8 @@ def _link_callees(caller: Any, seen: set[Any]) -> None:
         for callee in [vars(value).get(name) for name in names] if inspect.ismodule(value) else [value]:
             if inspect.isfunction(callee) and callee in _unlinked:
                 symbol, dispatcher, arguments = _unlinked[callee]
+                if not dispatcher.overloads and not _is_cached(dispatcher):
+                    _announce_compiling()
                 dispatcher.compile(arguments)
                 compiled = dispatcher.overloads[arguments]
                 llvm.add_symbol(symbol, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
@@ -87,6 +95,17 @@ def _link_callees(caller: Any, seen: set[Any]) -> None:
             elif isinstance(callee, Dispatcher) and callee not in seen:
                 seen.add(callee)
                 _link_callees(callee.py_func, seen)
+
+
+def _is_cached(dispatcher: Any) -> bool:
+    folder = dispatcher.stats.cache_path
+    return folder is not None and any(Path(folder).glob(f"*.{dispatcher.__name__}-*.nbi"))
+
+
+@cache
+def _announce_compiling() -> None:
+    kept = "It is kept for next time." if cache_folder() else "Set NUMBA_CACHE_DIR to a writable folder to keep it."
+    print(f"ditto-gym: compiling the engine, which takes up to a minute. {kept}", file=sys.stderr, flush=True)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from ditto_gym.engine.advice import advised_wish
 from ditto_gym.engine.cab import modelled_wish
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, linked_kernel
 from ditto_gym.engine.eco import eco_wish
 from ditto_gym.engine.motion import speed_after
 from ditto_gym.engine.railway import Railway
@@ -16,7 +16,7 @@ that as an acceleration."""
 _CRAWL_MPS = 2.0
 
 
-@kernel
+@linked_kernel
 def _drivers_wish(rail: Railway, number: int) -> float:
     train = rail.trains[number]
     if rail.services[number].driver == STEERED:
@@ -31,7 +31,7 @@ def _drivers_wish(rail: Railway, number: int) -> float:
     return float(train.speed_mps + train.demand)
 
 
-@kernel
+@inline_kernel
 def wanted_speed(rail: Railway, number: int) -> float:
     """The driver's wish, within what the train can do with its faults."""
     train, stock = rail.trains[number], stock_of(rail, number)

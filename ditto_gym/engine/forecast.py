@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ditto_gym.engine.bundles import Record
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel
 from ditto_gym.engine.disturbances import booked_ready_s
 from ditto_gym.engine.motion import acceleration_mps2
 from ditto_gym.engine.railway import DWELLING, ENTERING, ENTRY, OUTSIDE, Railway
@@ -59,9 +59,13 @@ def _glide(rail: Railway, number: int, pace: Record, length_m: float, limit_mps:
     pace.speed_mps = speed_mps
 
 
-@kernel
+@inline_kernel
 def _run(rail: Railway, number: int, pace: Record, length_m: float, limit_mps: float, rise: float) -> None:
     """A lower limit binds until the tail has passed it."""
+    if pace.speed_mps == limit_mps == pace.slow_mps and length_m > 0:
+        pace.time_s += length_m / limit_mps
+        pace.slow_m = stock_of(rail, number).length_m
+        return
     slow_m = min(pace.slow_m, length_m) if pace.slow_mps < limit_mps else 0.0
     if slow_m > 0:
         _glide(rail, number, pace, slow_m, pace.slow_mps, rise)
@@ -85,8 +89,10 @@ def _make_call(rail: Railway, number: int, pace: Record) -> None:
     pace.call += 1
 
 
-@kernel
-def _cover(rail: Railway, number: int, pace: Record, index: int, length_m: float, call_m: float, row: Record) -> None:
+@inline_kernel
+def trace_piece(
+    rail: Railway, number: int, pace: Record, index: int, length_m: float, call_m: float, row: Record
+) -> None:
     """Run the last `length_m` of a piece, with a call after `call_m` if that is within it, and fill in its row."""
     piece, stock, factor = rail.pieces[index], stock_of(rail, number), rail.trains[number].speed_factor
     limit_mps = min(piece.limit_mps, rail.tracks[piece.section].restricted_mps, (factor or 1.0) * stock.max_speed_mps)
@@ -99,11 +105,11 @@ def _cover(rail: Railway, number: int, pace: Record, index: int, length_m: float
         length_m -= call_m
     if pace.call < rail.services[number].end_call:
         _run(rail, number, pace, length_m, limit_mps, piece.rise)
-    row.clear_s = pace.time_s + _clearing_s(stock.length_m, pace.speed_mps)
+    row.clear_s = pace.time_s + clearing_s(stock.length_m, pace.speed_mps)
 
 
-@kernel
-def _clearing_s(length_m: float, speed_mps: float) -> float:
+@inline_kernel
+def clearing_s(length_m: float, speed_mps: float) -> float:
     return length_m / max(speed_mps, math.sqrt(0.15 * length_m), 1.0)
 
 
@@ -136,9 +142,9 @@ def trace_trail(rail: Railway, number: int, pace: Record, first_row: int) -> int
         lock, row = lock_of(rail, number, count), rail.blockings[min(end_row, first_row + ROWS - 1)]
         from_m = min(max(lock.start_m, train.head_m), lock.end_m)
         call_m = rail.progress[min(pace.call, last_call)].at_m - from_m if count >= train.head else np.inf
-        _cover(rail, number, pace, lock.piece, lock.end_m - from_m, call_m, row)
+        trace_piece(rail, number, pace, lock.piece, lock.end_m - from_m, call_m, row)
         if count < train.head:
-            row.clear_s = pace.time_s + _clearing_s(max(lock.end_m + length_m - train.head_m, 0.0), pace.speed_mps)
+            row.clear_s = pace.time_s + clearing_s(max(lock.end_m + length_m - train.head_m, 0.0), pace.speed_mps)
         row.need_s, row.locked, row.first = rail.day.now_s, True, False
         end_row = min(end_row + 1, first_row + ROWS)
     return end_row
@@ -156,19 +162,19 @@ def trace_step(rail: Railway, number: int, pace: Record, index: int, row_index: 
         from_m = min(max(piece.start_m, step.head_m), piece.end_m)
         if visit < step.end_visit and rail.visits[visit].piece == k:
             call_m, visit = rail.visits[visit].at_m - from_m, visit + 1
-        _cover(rail, number, pace, k, piece.end_m - from_m, call_m, row)
+        trace_piece(rail, number, pace, k, piece.end_m - from_m, call_m, row)
         row.need_s, row.locked, row.first = need_s, False, False
         row_index = min(row_index + 1, row_limit)
     return row_index
 
 
-@kernel
+@inline_kernel
 def booked_successor(rail: Railway, index: int) -> int:
     """The step that the train would take next, or -1 at its exit."""
     step = rail.guard.steps[index]
     return int(rail.guard.successors[step.first_successor]) if step.first_successor < step.end_successor else -1
 
 
-@kernel
+@inline_kernel
 def has_choice(rail: Railway, index: int) -> bool:
     return bool(rail.guard.steps[index].end_successor - rail.guard.steps[index].first_successor > 1)

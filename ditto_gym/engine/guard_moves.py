@@ -1,6 +1,6 @@
 """Trial moves of the deadlock guard. Each is made in place and logged, so that it can be taken back."""
 
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel
 from ditto_gym.engine.guard_tables import Guard
 
 # How far `find_run` takes a train.
@@ -13,7 +13,7 @@ def new_stamp(guard: Guard) -> int:
     return int(guard.work.stamp)
 
 
-@kernel
+@inline_kernel
 def add_holds(guard: Guard, step: int, sign: int) -> None:
     for k in range(guard.steps[step].first_hold, guard.steps[step].end_hold):
         guard.loads[guard.holds[k].resource] += sign * guard.holds[k].amount
@@ -24,7 +24,7 @@ def is_last(guard: Guard, step: int) -> bool:
     return bool(guard.steps[step].first_successor == guard.steps[step].end_successor)
 
 
-@kernel
+@inline_kernel
 def missing_resource(guard: Guard, step: int) -> int:
     """A resource that keeps a train out of the step, or -1. The train's own holds have been lifted."""
     for k in range(guard.steps[step].first_need, guard.steps[step].end_need):
@@ -33,7 +33,7 @@ def missing_resource(guard: Guard, step: int) -> int:
     return -1
 
 
-@kernel
+@inline_kernel
 def is_first_in_queue(guard: Guard, train: int) -> bool:
     queue = guard.steps[guard.trains[train].step].queue
     return bool(queue < 0 or guard.queues[queue].serving == guard.trains[train].ticket)

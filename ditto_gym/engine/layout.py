@@ -52,7 +52,7 @@ class _Same:
         return isinstance(other, _Same) and other.scenario is self.scenario
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=48)
 def _compile(same: _Same, level: int) -> Compiled:
     scenario = same.scenario
     finder = Itineraries(scenario)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ditto_gym.engine.bundles import Bundle, fixed, record, state, table
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel
 from ditto_gym.interlocking.rows import WITH_OVERLAP, Row, Use
 from ditto_gym.model import Network
 
@@ -71,7 +71,7 @@ def locking_layout(plan: Network, rows: Sequence[Row]) -> dict[str, Any]:
     }
 
 
-@kernel
+@inline_kernel
 def is_free(locks: Interlocking, index: int, train: int) -> bool:
     """Whether the section of a check may be given to the train."""
     check = locks.checks[index]

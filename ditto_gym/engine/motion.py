@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ditto_gym.engine.bundles import Bundle, Record, fixed, record, table
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel
 from ditto_gym.model import Stock
 from ditto_gym.model.base import GRAVITY_MPS2, KMH
 
@@ -70,17 +70,17 @@ def fleet_layout(stocks: Sequence[Stock]) -> dict[str, Any]:
     return {"stocks": table(STOCK, rows), "cells": np.concatenate(blocks, dtype=CELL)}
 
 
-@kernel
+@inline_kernel
 def snapped(value: float) -> float:
     return float(np.floor(value * GRID) / GRID)
 
 
-@kernel
+@inline_kernel
 def _cell(stock: Record, speed_mps: float) -> int:
     return int(min(stock.first_cell + int(speed_mps / CELL_MPS), stock.last_cell))
 
 
-@kernel
+@inline_kernel
 def acceleration_mps2(fleet: Fleet, stock: Record, speed_mps: float, rise: float, demand: float) -> float:
     """`demand` is the share of the greatest force: 1 is full traction, 0 coasting and -1 full braking."""
     index = _cell(stock, speed_mps)
@@ -91,14 +91,14 @@ def acceleration_mps2(fleet: Fleet, stock: Record, speed_mps: float, rise: float
     return float(below + share * (above - below) - stock.gravity_mps2 * rise)
 
 
-@kernel
+@inline_kernel
 def speed_after(fleet: Fleet, stock: Record, speed_mps: float, rise: float, demand: float) -> float:
     """The speed a second later, by the midpoint rule."""
     middle_mps = max(speed_mps + acceleration_mps2(fleet, stock, speed_mps, rise, demand) / 2, 0.0)
     return max(speed_mps + acceleration_mps2(fleet, stock, middle_mps, rise, demand), 0.0)
 
 
-@kernel
+@inline_kernel
 def stopping_m(fleet: Fleet, stock: Record, speed_mps: float) -> float:
     """The braking distance on the level."""
     index = _cell(stock, speed_mps)
@@ -106,7 +106,7 @@ def stopping_m(fleet: Fleet, stock: Record, speed_mps: float) -> float:
     return float(cell.stopping_m + (speed_mps * speed_mps - low_mps * low_mps) / (2 * cell.retarding_mps2))
 
 
-@kernel
+@inline_kernel
 def braking_worth(stock: Record, rise: float) -> float:
     """How many metres of level track a metre of this gradient is worth to the brake, at the worst speed."""
     return float(1 + stock.gravity_mps2 * rise / (stock.weakest_mps2 if rise < 0 else stock.strongest_mps2))
@@ -127,7 +127,7 @@ def safe_speed(fleet: Fleet, stock: Record, speed_mps: float, wanted_mps: float,
     return float(min(root - half, wanted_mps))
 
 
-@kernel
+@inline_kernel
 def energy_j(fleet: Fleet, stock: Record, speed_mps: float, next_mps: float, moved_m: float, rise: float) -> float:
     """Whole joules drawn in a second, less those returned."""
     middle_mps = (speed_mps + next_mps) / 2

@@ -2,7 +2,7 @@
 
 from ditto_gym.engine.bundles import Record
 from ditto_gym.engine.calls import cost_of_arrival, cost_so_far, set_projected_cost
-from ditto_gym.engine.compiling import kernel, linked_kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel, linked_kernel
 from ditto_gym.engine.forecast import ROWS, restart_s, trace_trail
 from ditto_gym.engine.railway import GONE, OUTSIDE, Railway
 
@@ -11,7 +11,7 @@ SPARE_ROW = 0
 FIRST_FREE_ROW = ROWS
 
 
-@kernel
+@inline_kernel
 def next_arrival_s(rail: Railway, call: int, arrival_s: float) -> float:
     """The earliest arrival at the call after this one."""
     booked = rail.calls[call]

@@ -8,7 +8,7 @@ must be put back if the other goes first.
 import numpy as np
 
 from ditto_gym.engine.bundles import Record
-from ditto_gym.engine.compiling import kernel, linked_kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel, linked_kernel
 from ditto_gym.engine.features import NUM_RIVALS, NUM_ROUTES
 from ditto_gym.engine.forecast import ROWS, booked_successor, has_choice, restart_s, trace_step, trace_trail
 from ditto_gym.engine.obstruction import add_wait, bar_track, can_get_by, is_barred
@@ -25,7 +25,7 @@ _LEAST_ZONE_M = 2500.0
 _NEAR_S = 60.0
 
 
-@kernel
+@inline_kernel
 def _mark(rail: Railway, section: int) -> Record:
     mark = rail.marks[section]
     if mark.stamp != rail.work.stamp:
@@ -82,7 +82,7 @@ def _finish_s(rail: Railway, number: int, pace: Record, step: int) -> float:
     return float(pace.time_s - pace.stood_s + timing.to_go_s + restart_s(rail, number, pace.speed_mps, timing.end_mps))
 
 
-@kernel
+@inline_kernel
 def _may_meet(rail: Railway, other: int, within_s: float) -> bool:
     """Could the train reach the zone within this time, or be planned to?"""
     train, reach = rail.trains[other], rail.reaches[rail.services[other].pattern]
@@ -117,7 +117,7 @@ def _trace_rival(rail: Railway, number: int, run: Record) -> int:
     return end
 
 
-@kernel
+@inline_kernel
 def _add_row(rail: Railway, run: Record, own: Record, theirs: Record) -> None:
     same_way = own.forward == theirs.forward
     following = same_way and own.shared and theirs.shared

@@ -4,7 +4,7 @@ import numpy as np
 
 from ditto_gym.engine.authority import admit, tail_in_way_m
 from ditto_gym.engine.calls import begin_stop, end_stop, leave
-from ditto_gym.engine.compiling import kernel, linked_kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel, linked_kernel
 from ditto_gym.engine.locking import can_set, release_overlap, set_route
 from ditto_gym.engine.motion import braking_worth, stopping_m
 from ditto_gym.engine.railway import ENTERING, ENTRY, EXIT, OUTSIDE, ROUTE, Railway
@@ -13,7 +13,7 @@ from ditto_gym.engine.trails import add_lock, drop_tail, lock_of, note_entry, st
 _BEYOND_EXIT_M = 50_000.0
 
 
-@kernel
+@inline_kernel
 def request_at_m(rail: Railway, number: int, speed_mps: float) -> float:
     """Where, at this speed, the train asks for its next step: shortly before it would have to brake."""
     train, stock = rail.trains[number], stock_of(rail, number)
@@ -23,7 +23,7 @@ def request_at_m(rail: Railway, number: int, speed_mps: float) -> float:
     return float(train.locked_m - max(notice_m, rail.rules.lookahead_m))
 
 
-@kernel
+@inline_kernel
 def wants_step(rail: Railway, number: int) -> bool:
     train = rail.trains[number]
     if train.phase == OUTSIDE or (train.stop_m < np.inf and train.stop == rail.services[number].end_call - 1):

@@ -1,7 +1,7 @@
 """One second in the life of a train: it moves, passes joints and timing points, and stops."""
 
 from ditto_gym.engine.calls import begin_stop, leave, note_arrival
-from ditto_gym.engine.compiling import kernel, linked_kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel, linked_kernel
 from ditto_gym.engine.disturbances import update_faults
 from ditto_gym.engine.drivers import FLAT_OUT, wanted_speed
 from ditto_gym.engine.locking import release_overlap
@@ -69,7 +69,7 @@ def _stand(rail: Railway, number: int) -> None:
         begin_stop(rail, number, rail.day.now_s + 1)
 
 
-@kernel
+@inline_kernel
 def _let_sleep(rail: Railway, number: int, gain_mps: float) -> None:
     """Find for how long, or how far, nothing can happen to the train but that it stands or runs flat out."""
     train, service = rail.trains[number], rail.services[number]
@@ -87,7 +87,7 @@ def _let_sleep(rail: Railway, number: int, gain_mps: float) -> None:
             train.wake_s, train.gaining = NEVER, True
 
 
-@kernel
+@inline_kernel
 def _move(rail: Railway, number: int, next_mps: float, moved_m: float) -> None:
     train = rail.trains[number]
     train.steady_j = energy_j(rail.fleet, stock_of(rail, number), train.speed_mps, next_mps, moved_m, train.rise)
@@ -97,7 +97,7 @@ def _move(rail: Railway, number: int, next_mps: float, moved_m: float) -> None:
     train.speed_mps = next_mps
 
 
-@kernel
+@inline_kernel
 def run_asleep(rail: Railway, number: int) -> None:
     """A second at full power for a sleeping train. It wakes instead if that would take it beyond what was foreseen."""
     train, now_s = rail.trains[number], rail.day.now_s

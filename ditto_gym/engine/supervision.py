@@ -1,6 +1,6 @@
 """Supervision: the second layer of the shield. It keeps a train under its braking curves, whatever the driver asks."""
 
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel
 from ditto_gym.engine.motion import braking_worth, safe_speed, snapped, stopping_m
 from ditto_gym.engine.railway import Railway
 from ditto_gym.engine.trails import lock_of, stock_of
@@ -8,7 +8,7 @@ from ditto_gym.engine.trails import lock_of, stock_of
 _MOST_GAIN_MPS = 5.0
 
 
-@kernel
+@inline_kernel
 def permitted_speed(rail: Railway, number: int, wanted_mps: float) -> float:
     """The speed a second from now: the one wanted, or less if a limit or the end of authority requires it."""
     train, stock = rail.trains[number], stock_of(rail, number)

@@ -60,7 +60,7 @@ class TrackTables:
         } | self._uses()
 
     def trail_size(self) -> int:
-        """Room for the track under any train and what it asks for ahead, so that a full trail never stops or slows one."""
+        """Room for the track under any train and what it asks for ahead, so that a full trail hinders none."""
         under = max(sum(len(part.stretch.path) for part in step.under) for step in self.steps)
         longest = max(len(stretch.path) for stretch in self.stretches)
         ahead = max(longest, *map(self._pieces_in_notice, range(len(self.itineraries))))

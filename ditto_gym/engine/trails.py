@@ -3,17 +3,17 @@
 import numpy as np
 
 from ditto_gym.engine.bundles import Record
-from ditto_gym.engine.compiling import kernel
+from ditto_gym.engine.compiling import inline_kernel, kernel
 from ditto_gym.engine.locking import release
 from ditto_gym.engine.railway import SLACK_M, Railway
 
 
-@kernel
+@inline_kernel
 def stock_of(rail: Railway, number: int) -> Record:
     return rail.fleet.stocks[rail.services[number].stock]
 
 
-@kernel
+@inline_kernel
 def lock_of(rail: Railway, number: int, count: int) -> Record:
     size = rail.rules.trail_size
     return rail.trails[number * size + (count & (size - 1))]

@@ -8,7 +8,7 @@ import numpy as np
 from ditto_baselines.rescheduling.online.draft import Draft
 from ditto_gym.engine.bundles import Record
 from ditto_gym.engine.compiling import kernel
-from ditto_gym.engine.forecast import _clearing_s, _cover, start_pace
+from ditto_gym.engine.forecast import clearing_s, start_pace, trace_piece
 from ditto_gym.engine.railway import (
     BLOCKAGE,
     DWELLING,
@@ -99,12 +99,12 @@ def _pass_piece(
         )
         _meet_faults(rail, number, pace, from_m, cell.end_m)
         pace.due_call, halted_s = -1, pace.time_s - before_s
-        _cover(rail, number, pace, index, cell.end_m - from_m, at_m - from_m, row)
+        trace_piece(rail, number, pace, index, cell.end_m - from_m, at_m - from_m, row)
         extra_s = _note_call(draft, rail, pace, at_m, pace.stood_s - stood_s) if pace.due_call >= 0 else 0.0
         pace.time_s += extra_s
         cell.take_s, cell.clear_s = row.follow_s - halted_s, row.clear_s + extra_s
         if cell.end_m < head_m:
-            cell.clear_s = pace.time_s + _clearing_s(cell.end_m + length_m - head_m, pace.speed_mps)
+            cell.clear_s = pace.time_s + clearing_s(cell.end_m + length_m - head_m, pace.speed_mps)
         at_m = at_m if pace.call == call else np.inf
 
 
