@@ -1,5 +1,6 @@
 """One day on a railway as a Mesa model."""
 
+from functools import partial
 from typing import Any
 
 import mesa
@@ -54,8 +55,8 @@ class RailwayModel(mesa.Model):  # type: ignore[misc]
         self.radio_block_centre, self.interlocking = radio_block_centre(self), interlocking(self)
         self.control_centre = control_centre(self)
         self.datacollector = mesa.DataCollector(
-            model_reporters={"time_s": "time_s"} | {key: lambda m, key=key: m.figures[key] for key in _MODEL_FIGURES},
-            agent_reporters={key: lambda a, key=key: _of_train(a, key) for key in _TRAIN_FIGURES},
+            model_reporters={"time_s": "time_s"} | {key: partial(_of_model, key) for key in _MODEL_FIGURES},
+            agent_reporters={key: partial(_of_train, key) for key in _TRAIN_FIGURES},
         )
 
     def _begin_day(self, seed: int) -> None:
@@ -63,18 +64,35 @@ class RailwayModel(mesa.Model):  # type: ignore[misc]
         if start := getattr(self.dispatcher, "start", None):
             start(self._env)
         simulation = self._env.simulation
-        self.rail = rail = simulation.rail
+        rail = simulation.rail
         # The environment has run on to its first decision, and the agents must have the day from its start.
         episode.draw(rail, int(rail.day.seed), simulation.delays, simulation.deadlock_guard, False)
         episode.cost_alone(rail)
         episode.start_day(rail)
         rail.day.may_sleep = False
-        rail.attach("services", rail.services.copy())
-        # Fields are read by name, since a record's attributes take microseconds.
-        self.driver_codes, self.day = rail.services.driver, rail.day
-        self.columns = {field: rail.trains[field] for field in rail.trains.dtype.names}
         most_locks = 2 * len(rail.trails)
         self._spare = {"samples": len(rail.trains), "passages": most_locks, "point_moves": most_locks}
+        self._take_views()
+
+    def _take_views(self) -> None:
+        """Fields are read by name, since a record's attributes take microseconds."""
+        self.rail = rail = self._env.simulation.rail
+        rail.attach("services", rail.layout["services"].copy())
+        self.driver_codes, self.day = rail.services["driver"], rail.day
+        self.columns = {field: rail.trains[field] for field in rail.trains.dtype.names}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy of the railway has neither the views nor the logs."""
+        logs = {name: getattr(self.rail, name)[: self.rail.work[f"num_{name}"]] for name in self._spare}
+        return vars(self) | dict.fromkeys(("rail", "driver_codes", "day", "columns")) | {"logs": logs}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        logs = state.pop("logs")
+        vars(self).update(state)
+        self._take_views()
+        for name, log in logs.items():
+            self.rail.attach(name, log)
+            self.rail.work[f"num_{name}"] = len(log)
 
     @property
     def railway(self) -> Scenario:
@@ -98,7 +116,6 @@ class RailwayModel(mesa.Model):  # type: ignore[misc]
         if self.day["done"]:
             episode.take_reward(self.rail)
             self.running = False
-        self.figures = self.metrics()
         self.datacollector.collect(self)
 
     def _run_second(self) -> None:
@@ -129,5 +146,9 @@ class RailwayModel(mesa.Model):  # type: ignore[misc]
         return audit(self.recording())
 
 
-def _of_train(agent: Any, key: str) -> Any:
+def _of_model(key: str, model: RailwayModel) -> Any:
+    return model.metrics()[key]
+
+
+def _of_train(key: str, agent: Any) -> Any:
     return getattr(agent, key) if isinstance(agent, TrainAgent) else None

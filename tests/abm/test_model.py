@@ -1,4 +1,6 @@
+import copy
 import math
+import pickle
 
 import mesa
 import numpy as np
@@ -21,7 +23,7 @@ def run(*arguments, **options):
         ("four-stations-loops", 2, "fcfs", None),
         ("four-stations-loops", 3, "overtake", "controlled"),
         ("single-track", 3, "random", None),
-        ("swansea", 2, "random", "eco"),
+        ("swansea", 2, "rollout", "eco"),
         ("line90-loops", 2, "timetable", None),
     ],
 )
@@ -82,6 +84,18 @@ def test_the_collector_and_batch_run_report_the_final_figures():
     assert {row["level"]: row["cost"] for row in rows} == {
         level: ditto_gym.simulate("swansea", level=level, seed=1).metrics["cost"] for level in (2, 3)
     }
+
+
+def test_a_copy_carries_on_by_itself():
+    model = RailwayModel("four-stations-loops", 3, seed=5, step_s=1800)
+    model.step()
+    twins = [copy.deepcopy(model), pickle.loads(pickle.dumps(model))]
+    model.run_model()
+    for twin in twins:
+        assert twin.time_s < model.time_s
+        twin.run_model()
+        assert twin.metrics() == model.metrics()
+        assert twin.recording().samples.tolist() == model.recording().samples.tolist()
 
 
 def test_mesas_rng_seeds_the_day():
