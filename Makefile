@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark speed install
+.PHONY: demo test lint benchmark speed papers install
 
 demo: install
 	$(BIN)/ditto-gym demo --out runs/demo
@@ -31,6 +31,12 @@ runs/peers/installed: benchmarks/peers/requirements.txt
 	$(PYTHON) -m venv runs/peers
 	runs/peers/bin/pip install --quiet -r $<
 	touch $@
+
+papers: install
+	mkdir -p runs
+	$(BIN)/ditto-gym reproduce --json --out runs/reproduce | $(BIN)/python benchmarks/papers.py > runs/reproduce.md
+	mv runs/reproduce.md runs/papers.md
+	$(BIN)/python benchmarks/publish.py
 
 install: .venv/installed
 
