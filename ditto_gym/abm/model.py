@@ -88,7 +88,7 @@ class RailwayModel(mesa.Model):  # type: ignore[misc]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         logs = state.pop("logs")
-        vars(self).update(state)
+        self.__dict__.update(state)
         self._take_views()
         for name, log in logs.items():
             self.rail.attach(name, log)
