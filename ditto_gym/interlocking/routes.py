@@ -63,7 +63,8 @@ def paths_to_next_signal(plan: Network, section: str, joint: str) -> Iterator[Pa
         while plan.permits(path[-1]):
             onward = plan.beyond(path[-1].section, path[-1].leave)
             if plan.signal_after(path[-1]) or not onward:
-                yield path
+                if not _spoils_own_overlap(plan, path):
+                    yield path
                 break
             if any(move.section == onward[0].section for move in path):
                 break
@@ -77,7 +78,6 @@ def route_over(plan: Network, name: str, entry: str, path: Path) -> Route:
     lies = points_on(plan, path)
     release = {points: plan.points[points].name for points in lies}
     flank: dict[str, Lie] = {}
-    overrun = overrun_moves(plan, path)
     for move in path:
         for points in _flank_points(plan, move):
             if points not in lies:
@@ -90,10 +90,10 @@ def route_over(plan: Network, name: str, entry: str, path: Path) -> Route:
         normal=tuple(points for points, lie in lies.items() if lie == "normal"),
         reverse=tuple(points for points, lie in lies.items() if lie == "reverse"),
         clear=tuple(move.section for move in path),
-        overlap=tuple(move.section for move in overrun[:1]),
+        overlap=tuple(move.section for move in overrun_moves(plan, path)[:1]),
         flank=flank,
         release=release,
-        trailing=points_on(plan, overrun) if len(overrun) == 1 else {},
+        trailing=_trailing(plan, path),
     )
 
 
@@ -106,6 +106,16 @@ def overrun_moves(plan: Network, path: Path) -> list[Move]:
     """Where a train goes that slides past the signal at the end of a path. A setback keeps it in its own section."""
     signal = plan.signal_after(path[-1])
     return [] if signal is None or signal.setback_m > 0 else plan.beyond(signal.section, signal.joint)
+
+
+def _trailing(plan: Network, path: Path) -> dict[str, Lie]:
+    overrun = overrun_moves(plan, path)
+    return points_on(plan, overrun) if len(overrun) == 1 else {}
+
+
+def _spoils_own_overlap(plan: Network, path: Path) -> bool:
+    """Round a balloon loop to a signal just before its own points, which cannot lie both ways. No row is safe."""
+    return any(points_on(plan, path).get(points, lie) != lie for points, lie in _trailing(plan, path).items())
 
 
 def _exit_of(plan: Network, path: Path) -> str:

@@ -13,6 +13,8 @@ from ditto_gym.interlocking.itinerary import Itineraries
 from ditto_gym.interlocking.proof.covering import prove
 from ditto_gym.interlocking.proof.listings import Kind, listings_of
 from ditto_gym.interlocking.proof.rules import Rules
+from ditto_gym.interlocking.routes import control_table
+from ditto_gym.model import Network, Scenario
 from ditto_gym.planning.generator import generate
 from junction import PLAN, junction
 from mutation import hazard_by_enumeration, mutants
@@ -104,6 +106,20 @@ def test_derived_rows_protect_overruns_onto_points():
     scenario = loops()
     assert any(listing.row.route.trailing for listing in listings_of(Itineraries(scenario), 2))
     assert verify(scenario).safe is True
+
+
+@pytest.mark.parametrize(("setback_m", "num_routes"), [(0, 0), (50, 1)])
+def test_a_balloon_loop_has_a_route_only_if_its_overlap_is_clear_of_its_points(setback_m, num_routes):
+    ends = {"in": ("west", "a"), "P": ("a", "b", "c"), "loop": ("b", "c")}
+    plan = Network(
+        sections=[{"name": name, "ends": joints, "length_m": 500, "speed_kmh": 40} for name, joints in ends.items()],
+        signals=[
+            {"name": "home", "section": "in", "joint": "a"},
+            {"name": "out", "section": "loop", "joint": "c", "setback_m": setback_m},
+        ],
+    )
+    assert sum(route.exit == "out" for route in control_table(plan)) == num_routes
+    assert verify(Scenario(network=plan)).safe is True
 
 
 @pytest.fixture(scope="module")

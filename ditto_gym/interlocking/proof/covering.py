@@ -102,7 +102,11 @@ class _Covering:
                 rows = set()
             pieces[-1].append(name)
             rows.update(self.through[name])
-        return pieces
+        return pieces if sum(map(self._effort, pieces)) < self._effort(names) else [names]
+
+    def _effort(self, piece: list[str]) -> float:
+        """Roughly how the solver's time grows. In one dense throat, pieces repeat so many rows that cutting loses."""
+        return float(len({listing for name in piece for listing in self.through[name]}) ** 1.5)
 
     def _model(self, piece: list[str]) -> tuple[Rules, Prover]:
         listings = [listing for name in piece for listing in self.through[name]]
