@@ -106,7 +106,10 @@ def _spot_blocks(recording: Recording, train: int, passages: Records, samples: R
     blocks["resource"] += 1 + 2 * spot + shared["enter_end"][passage]
     blocks["use"] = Use.ALONE
     blocks["start_s"] = np.maximum(first_at_s(samples["distance_m"] + samples["needed_m"]), blocks["start_s"])
-    blocks["end_s"] = first_at_s(samples["distance_m"] - behind_m)
+    # A train that has cleared the section and come to rest keeps no margin on it.
+    at_rest_s = np.append(samples["time_s"][samples["speed_mps"] == 0], np.inf)
+    rests_s = at_rest_s[np.searchsorted(at_rest_s, blocks["end_s"])]
+    blocks["end_s"] = np.minimum(first_at_s(samples["distance_m"] - behind_m), rests_s)
     return blocks[blocks["start_s"] < blocks["end_s"]]
 
 
