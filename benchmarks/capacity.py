@@ -1,17 +1,18 @@
 """The dispatcher `cui` against `fcfs` on unseen days. With --tune, the search for its settings on training days."""
 
 import sys
-from functools import partial
 from itertools import product
 
 import gymnasium as gym
 import numpy as np
 from common import print_table
 
-import ditto_gym
 from ditto_baselines.capacity.dispatcher import Cui, CuiSettings
+from ditto_gym.evaluation.dispatchers import make_dispatcher
+from ditto_gym.evaluation.intervals import paired_change
 
-SCENARIOS, LEVELS = ("ecml", "grantham"), (2, 3)
+SETTINGS = list(product(("ecml", "grantham"), (2, 3)))
+TRAINING_DAYS, UNSEEN_DAYS = range(40), range(1_000_000, 1_000_100)
 CHOICES = {
     "limit": (0.0, 0.2, 0.4, 0.6),
     "load_min": (0.5, 1.0, 3.0),
@@ -21,45 +22,50 @@ CHOICES = {
 }
 
 
-def training_costs(envs, dispatcher):
-    """Summed over the training days. This leaves out the audit, which takes longer than the day."""
-    costs = np.zeros(len(envs))
-    for (index, env), seed in product(enumerate(envs), range(40)):
+def knock_on_costs(env, dispatcher, seeds):
+    """This leaves out the audit of `ditto-gym benchmark`, which takes longer than the day."""
+    costs = []
+    for seed in seeds:
         (observation, _), done = env.reset(seed=seed), False
-        dispatcher.start(env)
+        if hasattr(dispatcher, "start"):
+            dispatcher.start(env)
         while not done:
             observation, _, done, _, info = env.step(dispatcher.act(observation, env.action_masks()))
-        costs[index] += info["metrics"]["knock_on_cost"]
-    return costs
+        costs.append(info["metrics"]["knock_on_cost"])
+    return np.array(costs)
 
 
-def tune():
+def tune(envs):
     """One pass over the settings, each in turn."""
-    envs = [gym.make(f"DittoGym/Level{level}-v0", scenario=name).unwrapped for name in SCENARIOS for level in LEVELS]
+
+    def means(settings):
+        return np.array([knock_on_costs(env, Cui(settings), TRAINING_DAYS).mean() for env in envs])
+
     best = CuiSettings()
-    reference, scores = training_costs(envs, Cui(best)), {best: 1.0}
+    reference, scores = means(best), {best: 1.0}
     for name, values in CHOICES.items():
         for settings in (best.replace(**{name: value}) for value in values):
             if settings not in scores:
-                scores[settings] = np.mean(training_costs(envs, Cui(settings)) / reference)
+                scores[settings] = np.mean(means(settings) / reference)
                 print(f"{scores[settings]:.3f} of the defaults' cost: {settings}", flush=True)
         best = min(scores, key=scores.get)
     print("best:", best)
 
 
-def compare():
-    blind = CuiSettings(load_min=0, limit=1e9)
-    dispatchers = {"fcfs": "fcfs", "cui": "cui", "cui without the index": partial(Cui, blind), "overtake": "overtake"}
-    results = ditto_gym.evaluate(SCENARIOS, dispatchers, level=LEVELS, episodes=100)
-    rows = [
-        [
-            *(row.setting.scenario, row.setting.level, row.dispatcher, round(row.knock_on_cost.mean, 1)),
-            row.change and f"{row.change.mean:+.1f} ({row.change.low:+.1f} to {row.change.high:+.1f})",
-        ]
-        for row in results.rows
-    ]
+def compare(envs):
+    others = {"cui": Cui(), "cui, index ignored": Cui(CuiSettings(load_min=0, limit=-1))}
+    rows = []
+    for setting, env in zip(SETTINGS, envs, strict=True):
+        reference = knock_on_costs(env, make_dispatcher("fcfs"), UNSEEN_DAYS)
+        rows.append([*setting, "fcfs", round(reference.mean(), 1), None])
+        for name, dispatcher in others.items():
+            costs = knock_on_costs(env, dispatcher, UNSEEN_DAYS)
+            change = paired_change(costs, reference)
+            interval = f"{change.mean:+.1f} ({change.low:+.1f} to {change.high:+.1f})"
+            rows.append([*setting, name, round(costs.mean(), 1), interval])
     print_table(["scenario", "level", "dispatcher", "knock-on cost", "against fcfs (95%)"], rows)
 
 
 if __name__ == "__main__":
-    tune() if "--tune" in sys.argv else compare()
+    envs = [gym.make(f"ditto_gym:DittoGym/Level{level}-v0", scenario=name).unwrapped for name, level in SETTINGS]
+    (tune if "--tune" in sys.argv else compare)(envs)

@@ -66,7 +66,7 @@ class _Run(NamedTuple):
         return np.asarray(np.fmax(self.events["arrival_s"] - self.events["scheduled_arrival_s"], 0) * charged)
 
     def distance_m(self, times_s: Records) -> Records:
-        return np.interp(times_s, self.samples["time_s"], self.samples["distance_m"])
+        return np.asarray(np.interp(times_s, self.samples["time_s"], self.samples["distance_m"]))
 
     def leg_m(self, call: int) -> Records:
         return self.distance_m(np.array([self.events["departure_s"][call - 1], self.events["arrival_s"][call]]))

@@ -44,8 +44,8 @@ def fit_curve(cuis: ArrayLike, delays: ArrayLike) -> Curve | None:
 
 def _knee(x: Floats, y: Floats) -> float | None:
     """An exponential has no corner of its own, so this one is taken from the points."""
-    fits = []
-    for corner in np.linspace(*np.unique(x)[[1, -2]], 101):
+    fits, values = [], np.unique(x)
+    for corner in np.linspace(values[1], values[-2], 101):
         terms = np.column_stack([np.ones_like(x), x, np.maximum(x - corner, 0)])
         weights = np.linalg.lstsq(terms, y)[0]
         fits.append((float(np.sum((y - terms @ weights) ** 2)), float(corner), weights[2]))

@@ -37,10 +37,10 @@ class CuiSettings(Frozen):
     """The detour that is worth making to avoid a place with an index of 1."""
     change_min: NonNegative = 0.5
     """What leaving the booked route must save."""
-    limit: NonNegative = 0.4
+    limit: float = 0.0
     """Above this index, a train waits outside whenever that costs less than it saves."""
-    caution: NonNegative = 2.0
-    """Below the limit, a change of order must save this many times the time that it takes."""
+    caution: NonNegative = 4.0
+    """At any index, a train gives way if that saves this many times the weighted time that it takes."""
 
 
 class Cui:

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from ditto_baselines.capacity.study import Sample
 
 FIRST_SEED = 1_000_000
-OFFERS_PER_HOUR = (6, 12, 18, 24, 30, 38, 48, 62, 84)
-TIMETABLES, DAYS, TRACED_DAYS = 3, 30, 6
+OFFERS_PER_HOUR = (6, 14, 22, 30, 42, 58, 84)
+TIMETABLES, DAYS, TRACED_DAYS = 3, 16, 4
 SWITCH = "GTHM:P2"
 """Where up trains from platforms 1 and 4 converge, as at the paper's switch 2104A."""
 _SIMULATED = "The paper fits recorded delays; ours are simulated, on timetables of random trains."
@@ -76,5 +76,5 @@ def _draw_levels(axes: "Axes", samples: dict[int, list["Sample"]], target: float
         points = [each.trains_per_hour for each in found], [100 * each.punctuality for each in found]
         axes.plot(*points, "o", markersize=4, color=line.get_color())
     axes.axhline(100 * target, color="grey", linestyle=":")
-    axes.set(title="The whole network", xlabel="trains an hour", ylabel="within 5 min of time (%)")
+    axes.set(title="The whole network", xlabel="trains an hour", ylabel="trains with up to 1 min of knock-on (%)")
     axes.legend()

@@ -18,6 +18,7 @@ from ditto_gym.model import Scenario
 from ditto_gym.planning.insertion import PathRules, insert_paths
 
 PERIOD_S = 3 * HOUR_S
+PUNCTUAL_MIN = 1.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Sample:
 
     trains_per_hour: float
     punctuality: float
+    """The share of trains that others delay by `PUNCTUAL_MIN` at most. Primary delays are the same at both levels."""
     cuis: dict[Place, float]
     """Of each node, over the three hours."""
     knock_on_min: Counter[str]
@@ -63,7 +65,9 @@ def sample(timetable: Scenario, level: int, day_seeds: Sequence[int], traced_day
         simulation.reset(day_seed)
         while not simulation.done:
             simulation.step(first_come(simulation.observation, simulation.mask))
-        punctuality.append(simulation.metrics()["ppm"])
+        trains = simulation.rail.trains.view(np.ndarray)
+        knock_on_costs = trains["projected_cost"] - trains["alone_cost"]
+        punctuality.append(np.mean(knock_on_costs <= PUNCTUAL_MIN * simulation.rail.services["weight"]))
         for split in split_delays(simulation) if day < traced_days else ():
             for cause, seconds in split.knock_on_s.items():
                 knock_on_min.update({nearest.get(cause.section or "", ""): seconds / 60 / traced_days})
