@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import ditto_gym
+from ditto_gym.rendering.layout import joint_places
 from ditto_gym.views.canvas import new_figure
-from ditto_gym.views.diagrams import speed_profile, stairway, time_distance
+from ditto_gym.views.diagrams import speed_profile, stairway, time_distance, train_number
 
 
 def drawn(diagram, level, *arguments):
@@ -37,3 +38,14 @@ def test_a_speed_profile_stops_twice_and_reaches_its_limit():
     km, kmh = speed.get_data()
     assert kmh.max() == pytest.approx(limit.get_ydata().max()) == 200
     assert set(km[kmh == 0].round()) == {0, 20, 40}
+
+
+@pytest.mark.parametrize("name", ["six-stations", "swansea"])
+def test_branches_and_reversals_are_drawn_within_the_line(name):
+    recording = ditto_gym.simulate(name, "random").recording
+    whole, stairs = new_figure().subplots(2)
+    time_distance(whole, recording)
+    stairway(stairs, recording, train_number(recording.scenario, None))
+    along_km = [along_m / 1000 for along_m, _ in joint_places(recording.scenario.plan).values()]
+    assert min(along_km) - 0.1 <= whole.dataLim.ymin < whole.dataLim.ymax <= max(along_km) + 0.1
+    assert len(stairs.collections) >= 4
