@@ -3,7 +3,9 @@
 import multiprocessing
 import os
 import pickle
+import re
 import secrets
+import socket
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -129,10 +131,12 @@ def _on_ray(packed: tuple[str, str, bytes], tasks: Iterator[Any], address: str) 
     connected = ray.is_initialized()
     try:
         if not connected:
+            if place := re.fullmatch(r"([\w.-]+):(\d+)", address):  # Ray would knock at a closed port for minutes.
+                socket.create_connection((place[1], int(place[2])), timeout=10).close()
             ray.init(address=address, logging_level="error")
-    except (ConnectionError, ValueError, RuntimeError) as error:
+    except (OSError, OverflowError, ValueError, RuntimeError) as error:
         remedy = "Give the address that `ray start --head` printed, as HOST:PORT."
-        raise InputError(f"no Ray cluster answers at '{address}' ({error})", remedy=remedy) from None
+        raise InputError(f"the Ray cluster at '{address}' cannot be reached ({error})", remedy=remedy) from None
     try:
         shared, remote = ray.put(packed), ray.remote(max_retries=RAY_RETRIES)(_run_on_ray)
         ahead = 4 * max(1, int(ray.cluster_resources().get("CPU", 1)))

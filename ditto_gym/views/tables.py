@@ -52,7 +52,8 @@ def headline_table(results: Results, settings: Sequence[Setting]) -> Table:
     for severity in severities if len(results.settings) > len(severities) else ():
         these = [setting for setting in results.settings if setting.disturbances == severity]
         means = [_mean(results.matches(name, None, these), len(these)) for name in names]
-        lines.append(["mean" + f", {severity}" * (len(severities) > 1), "", *means])
+        if set(means) - {"-"}:
+            lines.append(["mean" + f", {severity}" * (len(severities) > 1), "", *means])
     reference = "best rule" if len(results.against) > 1 else "reference"
     header = ["setting", f"{reference}, knock-on cost", *(_with_days(results, name) for name in names)]
     return Table(f"Change in knock-on cost against the {reference}, with 95% intervals", header, lines)

@@ -1,5 +1,6 @@
 import os
 import signal
+import socket
 import threading
 
 import pytest
@@ -28,3 +29,11 @@ def test_work_that_cannot_be_sent_is_refused():
     lock = threading.Lock()
     with pytest.raises(InputError, match="use one worker"):
         list(spread(lambda _: lock.locked(), range(3), workers=2))
+
+
+def test_an_address_with_no_cluster_is_refused(monkeypatch):
+    monkeypatch.setattr(pytest.importorskip("ray"), "init", lambda **_: pytest.fail("Ray would wait for minutes"))
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="cannot be reached"):
+            list(spread(abs, [1], ray=f"127.0.0.1:{deaf.getsockname()[1]}"))
