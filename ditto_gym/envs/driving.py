@@ -26,7 +26,7 @@ FEATURE_NAMES = (*_PRESENT, *(f"{name}_to_{end_m:.0f}_m" for end_m in PREVIEW_M 
 BOUND = 5.0
 GIVE_UP_S = 1800.0
 _NUM_PRESENT = len(_PRESENT)
-_SPEED_MPS, _RISE, _DISTANCE_M = 50.0, 0.02, 30_000.0
+SPEED_MPS, _RISE, DISTANCE_M = 50.0, 0.02, 30_000.0
 
 SLOT = record(
     address=int, delays=bool, step_s=int, late_j_per_kg_s=float,
@@ -59,9 +59,9 @@ def _observe_ahead(rail: Railway, number: int, seen: Any) -> None:
             limit_mps, height_m = min(limit_mps, stretch.limit_mps), height_m + stretch.rise * (until_m - from_m)
             from_m, index = until_m, index + (until_m < PREVIEW_M[window])
         if from_m > start_m:
-            seen[_NUM_PRESENT + 2 * window] = limit_mps / _SPEED_MPS
+            seen[_NUM_PRESENT + 2 * window] = limit_mps / SPEED_MPS
             seen[_NUM_PRESENT + 2 * window + 1] = height_m / (from_m - start_m) / _RISE
-    seen[13], seen[14] = lower_mps / _SPEED_MPS, min(lower_m, PREVIEW_M[-1]) / 2000
+    seen[13], seen[14] = lower_mps / SPEED_MPS, min(lower_m, PREVIEW_M[-1]) / 2000
 
 
 @kernel
@@ -72,14 +72,14 @@ def _observe(rail: Railway, number: int, seen: Any) -> float:
     cut_way(rail, number)
     least_s, left_s = running_time_s(rail, number, 0.0), rail.calls[target_call(rail, number)].arrive_s - rail.day.now_s
     coasting_mps2 = acceleration_mps2(rail.fleet, stock, train.speed_mps, 0.0, 0.0)
-    seen[0], seen[1], seen[2] = train.speed_mps / _SPEED_MPS, train.ceiling_mps / _SPEED_MPS, train.rise / _RISE
+    seen[0], seen[1], seen[2] = train.speed_mps / SPEED_MPS, train.ceiling_mps / SPEED_MPS, train.rise / _RISE
     seen[3], seen[4] = (
         acceleration_mps2(rail.fleet, stock, train.speed_mps, 0.0, 1.0) - coasting_mps2,
         -5 * coasting_mps2,
     )
     seen[5], seen[6] = math.log1p((train.authority_m - train.head_m) / 100) / 5, train.stop >= 0
-    seen[7], seen[8], seen[9] = distance_m / _DISTANCE_M, math.log1p(distance_m / 100) / 5, left_s / 1000
-    seen[10] = min(distance_m / max(left_s, 1.0) / _SPEED_MPS, 2.0)
+    seen[7], seen[8], seen[9] = distance_m / DISTANCE_M, math.log1p(distance_m / 100) / 5, left_s / 1000
+    seen[10] = min(distance_m / max(left_s, 1.0) / SPEED_MPS, 2.0)
     seen[11], seen[12] = (
         math.asinh((left_s - least_s) / 5) / 3,
         math.asinh(10 * (left_s - least_s) / (least_s + 10)) / 2,

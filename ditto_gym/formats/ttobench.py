@@ -87,7 +87,7 @@ class _Track(Frozen):
 
 
 def is_train(document: Document) -> bool:
-    return isinstance(document.data, dict) and not {"metadata", "mass", "max speed"}.isdisjoint(document.data)
+    return isinstance(document.data, dict) and not {"mass", "max speed"}.isdisjoint(document.data)
 
 
 def track_of(document: Document) -> Line:

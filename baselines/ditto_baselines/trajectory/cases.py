@@ -6,9 +6,13 @@ from ditto_baselines.trajectory.joint import optimise_together
 from ditto_baselines.trajectory.journeys import Event, Journey, Trajectory, Visit
 from ditto_baselines.trajectory.run import Run, means
 from ditto_baselines.trajectory.separation import FixedBlocks, MovingBlock
+from ditto_gym.engine.decisions import default_action
+from ditto_gym.engine.simulation import Simulation
+from ditto_gym.model import Call, Scenario, Train
 from ditto_gym.model.fleet import FLEET
 from ditto_gym.model.line import Line
 from ditto_gym.model.stock import Stock
+from ditto_gym.scenarios import load_scenario
 from ditto_gym.scenarios.lines import load_line
 
 # Table 2.2 of the interim report. Its second 40 km repeat the first.
@@ -66,3 +70,37 @@ def malfunction(faulty_arrives_s: float, sound_arrives_s: float) -> dict[str, Tr
         Event("faulty", "arrive", 80_000),
     ]
     return optimise_together(LINE80, journeys, MovingBlock(2000), order)
+
+
+def advised_day(scenario: Scenario, seed: int = 0) -> Simulation:
+    """A finished day at Level 2 under advisory driving, dispatched by the default action."""
+    simulation = Simulation(scenario, driver="advisory")
+    simulation.reset(seed)
+    while not simulation.done:
+        simulation.step(default_action(simulation.mask))
+    return simulation
+
+
+def two_trains_apart() -> Simulation:
+    """The trains of `two_trains` in the simulator, each planning for itself, with an authority every 30 s."""
+    scenario = load_scenario("line90-loops")
+    trains = [
+        Train(
+            name=name,
+            stock=name,
+            calls=(Call(at="A", depart=at_s), Call(at="B", arrive=at_s + 1080, dwell_s=0)),
+        )
+        for name, at_s in (("slow", 0), ("fast", 120))
+    ]
+    points = {name: FLEET[f"line90-{name}"].replace(length_m=1) for name in ("slow", "fast")}
+    signalling = scenario.signalling.replace(authority_interval_s=(30, 30))
+    return advised_day(scenario.replace(trains=trains, stock=points, signalling=signalling))
+
+
+def traction_j_per_kg(simulation: Simulation) -> dict[str, float]:
+    """By train, for stock that has no losses and does not regenerate."""
+    scenario = simulation.scenario
+    return {
+        train.name: float(energy_j) / (1000 * scenario.fleet[train.stock].mass_t)
+        for train, energy_j in zip(scenario.timetable, simulation.rail.trains.energy_j, strict=True)
+    }

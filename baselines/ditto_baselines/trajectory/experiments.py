@@ -31,6 +31,55 @@ def table4(figure: "Figure") -> list[PaperFigure]:
     return energies + times
 
 
+def ten_trains(figure: "Figure") -> list[PaperFigure]:
+    """Ten trains under advisory driving, without and with loops (Level 2 report, 6.2)."""
+    from ditto_baselines.trajectory.cases import advised_day
+    from ditto_gym.scenarios import load_scenario
+    from ditto_gym.views.diagrams import time_distance
+
+    minutes = []
+    for axes, name in zip(figure.subplots(2, sharex=True), ("line90", "line90-loops"), strict=True):
+        day = advised_day(load_scenario(name))
+        time_distance(axes, day.recording())
+        axes.set_title(name)
+        minutes.append(day.metrics()["last_exit_s"] / 60)
+    dwells = "The required dwells, which set the queue at B and C, are not printed. We take the booked ones."
+    booked = "The last train is on time; the timetable itself lasts 119 minutes."
+    return [
+        PaperFigure("all ten trains, without loops", 135, minutes[0], "min", dwells),
+        PaperFigure("all ten trains, with loops", 120, minutes[1], "min", booked),
+        PaperFigure("time saved by loops", 12, 100 * (1 - minutes[1] / minutes[0]), "%", dwells),
+    ]
+
+
+def two_trains(figure: "Figure") -> list[PaperFigure]:
+    """A follower planned with its leader, and by itself behind it (Level 2 report, 6.3)."""
+    from ditto_baselines.trajectory import cases
+    from ditto_baselines.trajectory.pictures import draw_trajectories
+    from ditto_gym.model.base import KMH
+
+    together, day = cases.two_trains(), cases.two_trains_apart()
+    apart, samples = cases.traction_j_per_kg(day), day.recording().samples
+    draw_trajectories(figure, {f"{name}, together": trajectory for name, trajectory in together.items()})
+    behind = samples[samples["train"] == 1]
+    diagram, speed = figure.axes
+    diagram.plot(behind["time_s"] / 60, behind["distance_m"] / 1000, "--", label="fast, by itself")
+    diagram.legend()
+    speed.plot(behind["distance_m"] / 1000, behind["speed_mps"] / KMH, "--")
+    follower = together["fast"].traction_j_per_kg
+    jagged = (
+        "The cause is not known. Our follower is as jagged as the report describes, but only coasts between "
+        "authorities; the report's also brakes, as it would with a weaker brake than our stand-in."
+    )
+    return [
+        PaperFigure("leader, together", 2885.2, together["slow"].traction_j_per_kg, "J/kg", _FITTED),
+        PaperFigure("follower, together", 2864.3, follower, "J/kg", _FITTED),
+        PaperFigure("leader, by itself", 2885.0, apart["slow"], "J/kg", "Driven through the simulator's 1 s steps."),
+        PaperFigure("follower, by itself", 3506.7, apart["fast"], "J/kg", jagged),
+        PaperFigure("saved by the follower", 18.3, 100 * (1 - follower / apart["fast"]), "%", jagged),
+    ]
+
+
 def malfunction(figure: "Figure") -> list[PaperFigure]:
     """A train loses traction and is overtaken under moving block (interim report, 2.1.5)."""
     from ditto_baselines.trajectory import cases
