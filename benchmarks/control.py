@@ -24,7 +24,7 @@ from ditto_gym.formats.text import read_document
 from ditto_gym.formats.ttobench import is_train
 from ditto_gym.scenarios.lines import load_line, load_stock
 
-REPLAYED = ["replay: s off", "energy off %", "over a limit m/s"]
+REPLAYED = ["replay: s off", "% off", "kWh off", "over a limit m/s"]
 
 
 def timed(run, time_s, method="grid"):
@@ -33,11 +33,10 @@ def timed(run, time_s, method="grid"):
 
 
 def errors(plan):
-    """The energy is a share of that drawn for traction, since regeneration can take the net energy to zero."""
-    driven, stock = replay(plan), plan.run.stock
-    drawn_kwh = plan.traction_j_per_kg * stock.mass_t / 3600 / stock.efficiency
-    off = [driven.running_time_s - plan.running_time_s, 100 * (driven.energy_kwh - plan.energy_kwh) / drawn_kwh]
-    return np.abs([*off, driven.excess_mps]).round(2)
+    driven = replay(plan)
+    off_kwh = driven.energy_kwh - plan.energy_kwh
+    off = [driven.running_time_s - plan.running_time_s, 100 * off_kwh / plan.energy_kwh, off_kwh, driven.excess_mps]
+    return np.abs(off).round(2)
 
 
 def methods():
@@ -55,9 +54,9 @@ def tracks(folder):
     for line in (load_line(path) for path in files if not files[path]):
         runs = [Run(line, stock, from_m, to_m) for from_m, to_m in pairwise(line.stops_m)]
         solved = [timed(run, least_time(run).running_time_s * slack) for run in runs for slack in (1.02, 1.1, 1.5)]
-        worst = np.max([errors(plan) for plan, _ in solved], axis=0)
-        rows.append([line.name, len(solved), max(solve_s for _, solve_s in solved), *worst])
-    print_table(["track", "solved", "slowest s", *REPLAYED], rows)
+        off = np.array([errors(plan) for plan, _ in solved])
+        rows.append([line.name, len(solved), max(each[1] for each in solved), (off[:, 1] <= 1).sum(), *off.max(axis=0)])
+    print_table(["track", "solved", "slowest s", "energy within 1%", *REPLAYED], rows)
 
 
 def play(simulation):

@@ -30,6 +30,7 @@ def train(
     seed: Annotated[int | None, typer.Option(min=0, max=2**62, help="By default 0.")] = None,
     warm_start: Annotated[int | None, typer.Option(min=0, help="Rounds of imitating a lookahead before PPO.")] = None,
     seeds: Annotated[int, typer.Option(min=1, help="Train this many runs, in folders seed-N.")] = 1,
+    drive: Annotated[bool, typer.Option("--drive", help="Train a driver on Drive-v0, not a dispatcher.")] = False,
     workers: common.WorkersOption = None,
     ray: common.RayOption = None,
     out: common.OutFolder = Path("runs/train"),
@@ -40,6 +41,11 @@ def train(
     from ditto_gym.formats.text import read_model
     from ditto_gym.formats.validation import validated
 
+    if drive:
+        if len(scenarios or ()) != 1 or seeds > 1 or any((config, level not in (None, "2"), warm_start, ray)):
+            raise InputError("--drive takes one scenario, --steps, --seed and --out", remedy="Leave out the rest.")
+        finish(_train_driver((scenarios or [])[0], 500_000 if steps is None else steps, seed or 0, out), as_json)
+        return
     fields: dict[str, Any] = read_model(config, Settings).model_dump() if config else {}
     levels = level and [int(word) if word.strip().isdecimal() else word for word in level.split(",")]
     given = {"scenarios": scenarios or None, "levels": levels, "steps": steps, "seed": seed}
@@ -64,6 +70,14 @@ def _train_here(settings: "Settings", out: Path) -> dict[str, Any]:
 
     with progress("Training", training.total_work(settings)) as advance:
         return _summary(training.train(settings, out, advance), out)
+
+
+def _train_driver(scenario: str, steps: int, seed: int, out: Path) -> dict[str, Any]:
+    from ditto_agents.driver_training import train_driver
+    from ditto_gym.scenarios import load_scenario
+
+    with progress("Training", steps) as advance:
+        return train_driver(load_scenario(scenario), steps, seed, out, advance)
 
 
 def _train_task(task: tuple["Settings", Path]) -> dict[str, Any]:

@@ -54,19 +54,21 @@ def test_moving_block_keeps_its_distance_through_a_stop_on_the_line():
     assert position_m(trains["through"], 690) > 8999
 
 
+def overtaking(rule, in_loop):
+    both = [journey("stopper", 0, 900, Visit(6000, in_loop=in_loop)), journey("through", 120, 650)]
+    return optimise_together(LINE, both, rule, [Event("through", "depart", 6000), Event("stopper", "depart", 6000)])
+
+
 @pytest.mark.parametrize("rule", [MovingBlock(500), FixedBlocks(range(0, 12_001, 1000))])
-def test_overtaking_needs_a_loop(rule):
-    order = [Event("through", "depart", 6000), Event("stopper", "depart", 6000)]
-
-    def plan(in_loop):
-        both = [journey("stopper", 0, 900, Visit(6000, in_loop=in_loop)), journey("through", 120, 650)]
-        return optimise_together(LINE, both, rule, order)
-
-    trains = plan(in_loop=True)
+def test_overtaking_in_a_loop(rule):
+    trains = overtaking(rule, in_loop=True)
     assert position_m(trains["through"], trains["stopper"].arrivals_s[0]) < 5301
     assert position_m(trains["through"], trains["stopper"].departures_s[1]) > 6699
-    with pytest.raises(NoPlanError):
-        plan(in_loop=False)
+
+
+def test_overtaking_needs_a_loop():
+    with pytest.raises(InputError, match="overtakes train stopper at 6000 m, where there is no loop"):
+        overtaking(MovingBlock(500), in_loop=False)
 
 
 def test_the_malfunction():

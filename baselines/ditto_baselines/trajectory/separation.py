@@ -7,7 +7,6 @@ own.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -91,14 +90,18 @@ def followings(leader: Journey, follower: Journey, order: Sequence[Event]) -> It
         return
     stops_m = {visit.position_m for visit in (*leader.stops, *follower.stops) if from_m < visit.position_m < to_m}
     loops_m = sorted(stop_m for stop_m in stops_m if _has_loop(leader, follower, stop_m))
-    for start_m, end_m in pairwise([from_m, *loops_m, to_m]):
-        departing = [event.train for event in order if (event.kind, event.position_m) == ("depart", start_m)]
-        if [name for name in departing if name in (leader.name, follower.name)] == [follower.name, leader.name]:
-            if start_m != from_m and not leader.stop_at(start_m):
-                cause = f"train {follower.name} overtakes train {leader.name} at {start_m:g} m, which does not stop"
-                raise InputError(cause, key="order", remedy="Give the overtaken train a stop there.")
+    departures = [event for event in order if event.kind == "depart" and event.train in (leader.name, follower.name)]
+    start_m = from_m
+    for at_m in sorted({*loops_m, *(event.position_m for event in departures if from_m <= event.position_m < to_m)}):
+        if at_m in loops_m:
+            yield Following(leader, follower, start_m, at_m)
+            start_m = at_m
+        if [event.train for event in departures if event.position_m == at_m] == [follower.name, leader.name]:
+            if at_m != from_m and not (at_m in loops_m and leader.stop_at(at_m)):
+                cause = f"train {follower.name} overtakes train {leader.name} at {at_m:g} m, where there is no loop"
+                raise InputError(cause, key="order", remedy="Give the overtaken train a stop there, with in_loop.")
             leader, follower = follower, leader
-        yield Following(leader, follower, start_m, end_m)
+    yield Following(leader, follower, start_m, to_m)
 
 
 def _has_loop(one: Journey, other: Journey, position_m: float) -> bool:

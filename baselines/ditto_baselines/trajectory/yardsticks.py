@@ -17,7 +17,9 @@ from ditto_gym.interlocking.itinerary import Itineraries
 from ditto_gym.model import Scenario
 from ditto_gym.scenarios.lines import booked_lines, scenario_of
 
-_CATCH_UP_PER_S = 0.05
+_DEMANDS = (-1.0, 0.0, 1.0)
+_CATCH_UP_PER_S = 0.003
+_COASTING_MPS2 = 0.002
 
 
 class Replay(NamedTuple):
@@ -37,22 +39,31 @@ def replay(plan: Plan) -> Replay:
     rail = simulation.rail
     draw(rail, 0, False, False, False)
     start_alone(rail, 0)
+    run_until(rail, 1)  # The train enters, and its first second is undone.
     train, excess_mps = rail.trains[0], 0.0
-    run_until(rail, 1)
-    train.speed_mps, train.room_m, train.wake_s, start_m = run.initial_speed_mps, 0.0, 0, run.start_m
-    train.energy_j = 0.0
+    train.head_m, train.speed_mps, train.room_m, train.energy_j, train.wake_s = 0, run.initial_speed_mps, 0, 0, 0
     while not rail.day.done:
-        time_s, at_m = rail.day.now_s - 1, start_m + train.head_m
+        at_m = run.start_m + train.head_m
         # A point mass is 1 m long in the engine.
-        excess_mps = max(excess_mps, float(plan.speed_at(at_m - run.point_mass)) - train.ceiling_mps)
-        behind_m = np.interp(time_s, plan.time_s, plan.position_m) - at_m
-        wanted_mps = np.interp(time_s + 1, plan.time_s, plan.speed_mps) + _CATCH_UP_PER_S * behind_m
+        excess_mps = max(excess_mps, float(plan.speed_at(at_m - run.point_mass) - train.ceiling_mps))
         reachable_mps = [
-            speed_after(rail.fleet, rail.fleet.stocks[0], train.speed_mps, train.rise, d) for d in (-1.0, 0.0, 1.0)
+            speed_after(rail.fleet, rail.fleet.stocks[0], train.speed_mps, train.rise, d) for d in _DEMANDS
         ]
-        train.demand = np.interp(wanted_mps, reachable_mps, (-1, 0, 1)) if time_s + 3 < plan.running_time_s else 1.0
+        train.demand = _demand(plan, at_m, rail.day.now_s - 1, reachable_mps)
         run_until(rail, rail.day.now_s + 1)
     return Replay(float(rail.progress[1].arrival_s) - 1, float(train.energy_j) / JOULES_PER_KWH, excess_mps)
+
+
+def _demand(plan: Plan, at_m: float, time_s: float, reachable_mps: list[float]) -> float:
+    """Aim at the plan's speed, but pull only where it pulls and brake only where it brakes."""
+    planned_s = float(plan.time_at(at_m))
+    if planned_s + 2 > plan.running_time_s:
+        return 1.0  # Supervision stops the train on the mark.
+    first, last = np.searchsorted(plan.time_s, [planned_s, planned_s + 1], side="right")
+    forces_mps2 = plan.force_n[first - 1 : last] / plan.run.stock.inertia_kg
+    wanted_mps = np.interp(planned_s + 1, plan.time_s, plan.speed_mps) * (1 + _CATCH_UP_PER_S * (time_s - planned_s))
+    least, most = -float(forces_mps2.min() < -_COASTING_MPS2), float(forces_mps2.max() > _COASTING_MPS2)
+    return float(np.clip(np.interp(wanted_mps, reachable_mps, _DEMANDS), least, most if reachable_mps[1] > 0 else 1))
 
 
 def optimum_kwh(scenario: Scenario, number: int) -> float | None:
