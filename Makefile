@@ -15,13 +15,13 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: install runs/ecml-lns.yaml
+benchmark: install runs/ecml-robust.yaml
 	$(BIN)/ditto-gym benchmark --config configs/benchmark.yaml --out runs/benchmark
 	$(BIN)/ditto-gym benchmark --config configs/benchmark-baselines.yaml --out runs/benchmark-baselines
 	$(BIN)/python benchmarks/publish.py
 
-runs/ecml-lns.yaml: | install
-	$(BIN)/ditto-gym timetable ecml --method lns --seconds 30 --out $@
+runs/ecml-robust.yaml: | install
+	$(BIN)/ditto-gym timetable ecml --config configs/robust-ecml.yaml --out $@
 
 speed: install runs/peers/installed
 	$(BIN)/python benchmarks/speed.py --out runs/speed.md

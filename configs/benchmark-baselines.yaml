@@ -1,7 +1,7 @@
 # Timetable, driving and dispatching together. `make benchmark` makes the second timetable first.
 format: 1
 title: The other baselines, on the East Coast Main Line
-scenarios: [ecml, runs/ecml-lns.yaml]
+scenarios: [ecml, runs/ecml-robust.yaml]
 levels: [2]
 drivers: [null, eco]
 episodes: 100
