@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark speed papers install
+.PHONY: demo test lint wheel benchmark speed papers install
 
 demo: install
 	$(BIN)/ditto-gym demo --out runs/demo
@@ -14,6 +14,15 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Build the wheel, and run the demo from it in a new environment that has neither the checkout nor torch.
+wheel: install
+	rm -rf dist
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
+	away=$$(mktemp -d) && trap 'rm -rf "$$away"' EXIT && $(PYTHON) -m venv $$away \
+		&& $$away/bin/pip install --quiet -c constraints.txt dist/*.whl \
+		&& cd $$away && bin/ditto-gym demo --episodes 10 --out demo && test -s demo/report.html \
+		&& test $$(find lib -path '*/ditto_*' -name py.typed | wc -l) = 3
 
 benchmark: install runs/ecml-robust.yaml
 	$(BIN)/ditto-gym benchmark --config configs/benchmark.yaml --out runs/benchmark

@@ -1,0 +1,25 @@
+"""Files that a release wrote or read. They never change, and every later release must open them."""
+
+import json
+from pathlib import Path
+
+import ditto_gym
+from ditto_agents.settings import Settings
+from ditto_gym.formats.text import read_model
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+def test_a_scenario_of_format_1():
+    scenario = ditto_gym.load_scenario(SAMPLES / "scenario-1" / "scenario.yaml")
+    assert [(train.name, train.entry_s) for train in scenario.timetable] == [("E-1", 28800), ("W", 28890), ("E-2", 30000)]
+    assert (scenario.signalling.margin_m, scenario.disturbances.incidents[0].duration_s) == (150, 90)
+    assert ditto_gym.simulate(scenario, "fcfs").metrics["trains_finished"] == 3
+
+
+def test_a_training_run_of_format_1():
+    run = SAMPLES / "training-1"
+    recorded = json.loads((run / "run.json").read_text())["settings"]
+    assert Settings(**recorded) == read_model(run / "settings.yaml", Settings)
+    results = ditto_gym.evaluate("four-stations-loops", {"fcfs": "fcfs", "run": run}, level=3, episodes=10)
+    assert results.row("run").change.high < 0
