@@ -26,10 +26,7 @@ class _Cab:
     def __init__(self, scenario: Scenario, delays: bool, batch: "DriveBatch", index: int) -> None:
         self.simulation, self.batch, self.index = Simulation(scenario, driver="steered"), batch, index
         self.delays, self.deadlock_guard = bool(delays), False
-
-    @property
-    def address(self) -> int:
-        return self.simulation.address
+        self.address = self.simulation.address
 
     def metrics(self) -> dict[str, Any]:
         slot, rail = self.batch.slots[self.index], self.simulation.rail
@@ -64,6 +61,11 @@ class DriveBatch(Batch):
         addresses, self.slots = self.slots["address"], np.zeros(num_envs, SLOT)
         self.slots["address"], self.slots["delays"], self.slots["step_s"] = addresses, delays, step_s
         self.slots["late_j_per_kg_s"] = late_j_per_kg_s
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for cab in state["simulations"]:
+            cab.address = cab.simulation.address
+        super().__setstate__(state)
 
     def run_serially(self) -> None:
         run_slots(self.slots, self.observations, self.choices)

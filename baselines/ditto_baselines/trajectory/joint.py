@@ -61,7 +61,7 @@ class _Train:
             clocks_s.append(program.unknown(plan.time_s + departure_s))
             program.require(casadi.diff(clocks_s[-1]) - motion.durations_s, 0, 0)
         self.departures_s = casadi.vertcat(*(clock_s[0] for clock_s in clocks_s))
-        self.time_s = casadi.vertcat(*clocks_s)
+        self.time_s: Expression = casadi.vertcat(*clocks_s)
         self._require_windows(program)
 
     def _require_windows(self, program: Program) -> None:

@@ -14,7 +14,7 @@ from ditto_gym.model.stock import Curve, Stock
 Expression: TypeAlias = Any
 """A CasADi expression: a scalar or a column."""
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "print_time": False,
     "show_eval_warnings": False,
     "calc_lam_p": False,

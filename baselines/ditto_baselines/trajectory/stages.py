@@ -57,7 +57,9 @@ def by_four_stages(guide: Plan, time_s: float) -> Plan:
     guesses_mps = np.interp(starts_s, guide.time_s, guide.speed_mps)
     between_mps = [program.unknown(guess_mps, 0, limits_mps) for guess_mps in guesses_mps[2:]]
     speeds_mps = [at_edges_mps[:-1], between_mps[0], *between_mps, at_edges_mps[1:]]
-    stages, length_m, work = [], 0, 0
+    stages: list[_Stage] = []
+    length_m: Expression = 0
+    work: Expression = 0
     for control, guess_s, (before_mps, after_mps) in zip(controls, durations_s, pairwise(speeds_mps), strict=True):
         stages.append(_Stage(control, before_mps, program.unknown(guess_s, least=0), casadi.DM(-climbs)))
         if control is None:
@@ -66,7 +68,8 @@ def by_four_stages(guide: Plan, time_s: float) -> Plan:
             covered_m, drawn = _integrate(program, forces, stages[-1], control, after_mps)
         length_m, work = length_m + covered_m, work + drawn
     # Without a small charge, cruising is broken by moments of coasting and traction that cost next to nothing.
-    work += _CHARGE_W_PER_KG * casadi.sum1(stages[0].duration_s)
+    pulling_s: Expression = casadi.sum1(stages[0].duration_s)
+    work += _CHARGE_W_PER_KG * pulling_s
     return _solved(program, run, edges_m, stages, length_m, work, time_s)
 
 
