@@ -35,10 +35,11 @@ def solve_milp(problem: Problem, days: Days, seconds: float) -> Proved:
     if len(possible) < len(problem.jobs):
         return solve_milp(problem.only(possible), days, ends_s - time.monotonic())
 
-    delays_s = search.recourse.delays_s
+    delays_s, left_s = search.recourse.delays_s, ends_s - time.monotonic()
     formulation = Formulation(search.shop, left_out_s=1.0 + float(delays_s.sum(axis=0).max()))
     formulation.add_days(delays_s, days.max_weight, days.reorder, days.replatform)
-    result = formulation.program.solve(ends_s - time.monotonic())
+    ends_s = time.monotonic() + left_s
+    result = formulation.program.solve(left_s)
     if result.x is not None:
         found = search.buffered(formulation.plan_from(result.x), search.movable[:0])
         # With more recourse than running faster, only HiGHS knows what its timetable is worth.
