@@ -12,6 +12,7 @@ from ditto_baselines.rescheduling.online.modelling import Modeller
 from ditto_baselines.rescheduling.worker import Limit, Worker
 from ditto_baselines.rules.dispatchers import Rule, fcfs, overtake
 from ditto_gym.engine.episode import take_reward
+from ditto_gym.engine.forecast import overdue_s
 from ditto_gym.engine.railway import NEVER, Railway
 from ditto_gym.engine.simulation import Simulation
 from ditto_gym.errors import InputError
@@ -35,7 +36,11 @@ class Lns:
     """
 
     interval_s: int = 240
-    """The least time between two replans."""
+    """The time between two replans, if there is no news."""
+    reaction_s: int = 30
+    """How often it looks for news: that a disturbance has shown itself, or has ended."""
+    run_on_s: int = 900
+    """How far beyond the horizon plans are played."""
     horizon_s: int = 2400
     """Trains that are due within this time are planned, to their exits."""
     searches: int = 3
@@ -59,14 +64,17 @@ class Lns:
         if not isinstance(env.simulation, Simulation):
             raise InputError("lns dispatches scenarios only", remedy="For a DISPLIB problem use `displib solve`.")
         self._simulation, rail = env.simulation, env.simulation.rail
-        self._rules = [_Policy(empty_plan(rail), rule) for rule in (fcfs(), overtake())]
+        self._rules = [_Policy(empty_plan(rail), rule) for rule in (overtake(), fcfs())]
         self._modeller, self._policy = Modeller(rail), self._rules[0]
-        self._planned_s, self.replans = -math.inf, 0
+        self._planned_s = self._checked_s = -math.inf
+        self._troubles, self.replans = _troubles(rail), 0
 
     def act(self, observation: NDArray[np.float32], mask: NDArray[np.bool_], /) -> int:
         rail = self._simulation.rail
-        if rail.day.now_s >= self._planned_s + self.interval_s and not rail.day.done:
-            self._replan()
+        if rail.day.now_s >= self._checked_s + self.reaction_s and not rail.day.done:
+            self._checked_s, known, self._troubles = int(rail.day.now_s), self._troubles, _troubles(rail)
+            if self._troubles != known or rail.day.now_s >= self._planned_s + self.interval_s:
+                self._replan()
         action = planned_action(self._policy.plan, rail)
         return action if action >= 0 else self._policy.rule.act(observation, mask)
 
@@ -83,7 +91,21 @@ class Lns:
             if (events := worker.best[1]) is not None:
                 policies.append(_Policy(plan_of(rail, model, events, self.patience_s), self._rules[0].rule))
         days = [rail, *(self._simulation.fork(redraw_seed=int(n)).rail for n in seeds.generate_state(self.samples))]
-        self._policy = min(policies, key=lambda policy: sum(_cost(policy, day.copy(), until_s) for day in days))
+        self._policy = min(
+            policies, key=lambda policy: sum(_cost(policy, day.copy(), until_s + self.run_on_s) for day in days)
+        )
+
+
+def _troubles(rail: Railway) -> tuple[Any, ...]:
+    """The disturbances that the control centre can see."""
+    active, trains, tracks = (
+        rail.active[: rail.day.num_active],
+        rail.trains.view(np.ndarray),
+        rail.tracks.view(np.ndarray),
+    )
+    overdue = [number for number in active.tolist() if overdue_s(rail, number) > 0]
+    impaired = active[trains["speed_factor"][active] * trains["traction_factor"][active] < 1]
+    return overdue, impaired.tobytes(), tracks["blocked"].tobytes(), tracks["restricted_mps"].tobytes()
 
 
 def _cost(policy: _Policy, rail: Railway, until_s: int) -> float:
@@ -101,4 +123,4 @@ def lns() -> Lns:
 
 def lns_hindsight() -> Lns:
     """The same planner, knowing the whole day's disturbances: a reference, and never a competitor."""
-    return Lns(hindsight=True, horizon_s=NEVER, interval_s=600)
+    return Lns(hindsight=True, horizon_s=3000, run_on_s=NEVER, interval_s=400, reaction_s=400, iterations=150)
