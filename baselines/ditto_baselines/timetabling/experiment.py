@@ -12,7 +12,7 @@ from ditto_gym.experiments.frame import PaperFigure
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DAYS, ITERATIONS, PRINTED_MORE = 10, 100, 40
+DAYS, ITERATIONS, PRINTED_MORE = 10, 50, 40
 OWN_INPUTS = "The paper's timetable, headways and fitted delays are not printed; these are those of ecml."
 
 

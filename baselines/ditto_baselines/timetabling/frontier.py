@@ -84,6 +84,6 @@ def _with_last(problem: Problem, days: Days, timetable: Timetable, seed: int) ->
     link(search.shop, plan, search.graph)
     for start_s in search.rng.integers(job.window_s[0], job.window_s[1] + 1, TRIES):
         wish["time_s"][span] = search.draft["time_s"][span] + start_s - job.preferred_s[job.start]
-        if search.place(plan, wish, index, 64, 30 * QUICK):
+        if search.place(plan, wish, index, 64, QUICK):
             return search.timetable_of(plan)
     return None
