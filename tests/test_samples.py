@@ -12,7 +12,11 @@ SAMPLES = Path(__file__).parent / "samples"
 
 def test_a_scenario_of_format_1():
     scenario = ditto_gym.load_scenario(SAMPLES / "scenario-1" / "scenario.yaml")
-    assert [(train.name, train.entry_s) for train in scenario.timetable] == [("E-1", 28800), ("W", 28890), ("E-2", 30000)]
+    assert [(train.name, train.entry_s) for train in scenario.timetable] == [
+        ("E-1", 28800),
+        ("W", 28890),
+        ("E-2", 30000),
+    ]
     assert (scenario.signalling.margin_m, scenario.disturbances.incidents[0].duration_s) == (150, 90)
     assert ditto_gym.simulate(scenario, "fcfs").metrics["trains_finished"] == 3
 

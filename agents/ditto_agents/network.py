@@ -70,7 +70,8 @@ class SharedScorePolicy(MaskableActorCriticPolicy):
 
     def __init__(self, *args: Any, width: int = 48, **kwargs: Any) -> None:
         self.width = width
-        super().__init__(*args, **kwargs | {"ortho_init": False})
+        kwargs["ortho_init"] = False
+        super().__init__(*args, **kwargs)
         self.action_net = nn.Identity()
 
     def _build_mlp_extractor(self) -> None:

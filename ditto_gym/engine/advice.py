@@ -111,8 +111,7 @@ def _advise(rail: Railway, number: int) -> None:
         train.node, train.end_node = number * NODES, number * NODES + count
 
 
-@ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
-def _on_request(address: int, number: int) -> int:
+def _answer(address: int, number: int) -> int:
     """No exception can cross the compiled code, so the kernel raises one from the status."""
     try:
         _advise(_railway_at(address), number)
@@ -125,6 +124,7 @@ def _on_request(address: int, number: int) -> int:
 
 
 _railway_at = Railway.opener()
+_on_request = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)(_answer)
 # Cached kernels find the callback by name, since its address differs from process to process.
 llvmlite.binding.add_symbol("ditto_gym_advise", ctypes.cast(_on_request, ctypes.c_void_p).value)
 _call_adviser: Any = (

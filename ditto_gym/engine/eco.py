@@ -118,7 +118,7 @@ def _find_pace(rail: Railway, number: int, budget_s: float) -> float:
     for trial in range(_TRIALS):
         time_s = running_time_s(rail, number, pace_spm)
         if abs(time_s - budget_s) <= 0.5 + 0.001 * budget_s or pace_spm == (0 if time_s > budget_s else slowest_spm):
-            return pace_spm
+            return float(pace_spm)
         fast_spm, slow_spm = (fast_spm, pace_spm) if time_s > budget_s else (pace_spm, slow_spm)
         if trial > 0 and time_s != before_s:
             next_spm = pace_spm + (pace_spm - before_spm) * (budget_s - time_s) / (time_s - before_s)
