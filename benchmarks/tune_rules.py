@@ -12,9 +12,9 @@ from ditto_gym.scenarios.library import SUITE
 
 DAYS = 24
 GRIDS = {
-    "priority": {"least_min": (0.5, 1.5, 3, 5)},
-    "most_delayed": {"least_min": (0.5, 1.5, 3), "lead_min": (0, 3, 8)},
-    "overtake": {"caution": (0.7, 1, 1.4, 2), "margin": (0.3, 2, 5), "foresight": (0, 0.5, 1)},
+    "priority": {"least_min": (1.5, 2, 2.5, 3, 4)},
+    "most_delayed": {"least_min": (1.5, 2, 2.5, 3, 4), "lead_min": (0, 3)},
+    "overtake": {"caution": (1.2, 1.6, 2.2), "margin": (0, 0.3, 1), "foresight": (0.6, 1, 1.5)},
 }
 
 

@@ -117,8 +117,10 @@ def _time_trains(layout: dict[str, Any], track: TrackTables) -> None:
     calls["alone_s"], calls["run_s"][1:] = arrivals_s, arrivals_s[1:] - departures_s[:-1]
     in_time_s = np.fmax(np.ceil(arrivals_s), calls["depart_s"] - calls["dwell_s"])
     calls["arrive_s"] = np.where(np.isnan(calls["arrive_s"]), in_time_s, calls["arrive_s"])
-    calls["depart_s"] = np.where(np.isnan(calls["depart_s"]), np.ceil(departures_s), calls["depart_s"])
+    unbooked = np.isnan(calls["depart_s"])
+    calls["depart_s"] = np.where(unbooked, np.ceil(departures_s), calls["depart_s"])
     calls["not_before_s"] = calls["depart_s"] * calls["stops"]
+    calls["depart_s"] = np.where(unbooked, np.fmax(calls["depart_s"], calls["arrive_s"]), calls["depart_s"])
     services["alone_cost"] = _run_each_alone(rail)
     layout["rules"]["last_exit_s"] = departures_s.max()
 

@@ -7,6 +7,7 @@ from ditto_gym import InputError, Scenario, load_scenario
 from ditto_gym.engine import episode
 from ditto_gym.engine.clock import run_until
 from ditto_gym.engine.railway import NEVER
+from ditto_gym.engine.recording import alone
 from ditto_gym.engine.simulation import Simulation
 
 STOCK = {"length_m": 200, "max_speed_kmh": 72, "mass_t": 100, "acceleration_mps2": 1, "deceleration_mps2": 0.5}
@@ -167,3 +168,8 @@ def test_what_cannot_run_is_refused():
         Simulation(line([STOPPING]), 1)
     with pytest.raises(InputError, match="flat-out"):
         Simulation(line([STOPPING]), driver="flatout")
+
+
+def test_a_departure_that_is_left_out_is_not_before_the_booked_arrival():
+    last = alone(line([[{"at": "A", "depart": 1000}, {"at": "B", "arrive": 2000}]])).events[-1]
+    assert (last["scheduled_arrival_s"], last["scheduled_departure_s"]) == (2000, 2000)

@@ -9,7 +9,6 @@ import typer
 from ditto_baselines.capacity.index import HOUR_S, Margins, Traffic, Utilisation, periods, utilisation
 from ditto_gym.cli.common import JsonFlag, ScenarioArgument, finish, format_table, note
 from ditto_gym.errors import InputError
-from ditto_gym.model.base import format_clock
 
 if TYPE_CHECKING:
     from ditto_gym.model import Scenario
@@ -122,6 +121,8 @@ def _busiest(title: str, records: Rows, top: int) -> str:
 
 
 def _period(row: dict[str, Any]) -> str:
+    from ditto_gym.model.base import format_clock
+
     return f"{format_clock(row['start_s'])}-{format_clock(row['end_s'])}"
 
 

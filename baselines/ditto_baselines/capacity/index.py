@@ -5,25 +5,29 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from pydantic import Field
-
-from ditto_gym.model.base import Frozen
+from ditto_gym.errors import InputError
 
 HOUR_S = 3600
 Kind = Literal["platform", "track", "switch", "crossing", "link"]
 
 
-class Margins(Frozen):
+@dataclass(frozen=True, kw_only=True)
+class Margins:
     """Planning values: the least times that compression leaves between trains."""
 
-    headway_s: float = Field(default=180, ge=0)
+    headway_s: float = 180
     """On a link, and after a train that passes a platform."""
-    junction_s: float = Field(default=210, ge=0)
+    junction_s: float = 210
     """Between different moves over a switch or a crossing."""
-    reoccupation_s: float = Field(default=180, ge=0)
+    reoccupation_s: float = 180
     """From a departure to the next arrival."""
-    turnaround_s: float = Field(default=300, ge=0)
+    turnaround_s: float = 300
     """A train that reverses needs no more of its booked stop than this."""
+
+    def __post_init__(self) -> None:
+        for name, margin_s in vars(self).items():
+            if not 0 <= margin_s < math.inf:
+                raise InputError(f"{margin_s} is not a margin", key=name, remedy="Give seconds, from 0.")
 
 
 @dataclass(frozen=True)

@@ -27,17 +27,17 @@ def timetable() -> Rule:
     return Rule(TIMETABLE)
 
 
-def priority(least_min: float = 1.0) -> Rule:
+def priority(least_min: float = 3.0) -> Rule:
     """Give way to a higher class of train that would lose more than `least_min`."""
     return Rule(PRIORITY, least_min)
 
 
-def most_delayed(least_min: float = 1.0, lead_min: float = 2.0) -> Rule:
+def most_delayed(least_min: float = 3.0, lead_min: float = 0.0) -> Rule:
     """Give way to a train that is `lead_min` later, and would lose more than `least_min`."""
     return Rule(MOST_DELAYED, least_min, lead_min)
 
 
-def overtake(caution: float = 1.0, margin: float = 1.0, foresight: float = 0.5) -> Rule:
+def overtake(caution: float = 1.6, margin: float = 0.3, foresight: float = 1.0) -> Rule:
     """The cheapest of going, going another way and waiting, by the costs in the observation."""
     return Rule(OVERTAKE, caution, margin, foresight)
 
