@@ -5,7 +5,7 @@ from itertools import product
 
 import gymnasium as gym
 import numpy as np
-from common import print_table
+from common import publish_table
 
 from ditto_baselines.capacity.dispatcher import Cui, CuiSettings
 from ditto_gym.evaluation.dispatchers import make_dispatcher
@@ -63,7 +63,7 @@ def compare(envs):
             change = paired_change(costs, reference)
             interval = f"{change.mean:+.1f} ({change.low:+.1f} to {change.high:+.1f})"
             rows.append([*setting, name, round(costs.mean(), 1), interval])
-    print_table(["scenario", "level", "dispatcher", "knock-on cost", "against fcfs (95%)"], rows)
+    publish_table("cui", ["scenario", "level", "dispatcher", "knock-on cost", "against fcfs (95%)"], rows)
 
 
 if __name__ == "__main__":

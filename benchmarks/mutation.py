@@ -9,8 +9,9 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+from common import publish_table
+
 from ditto_gym import load_scenario, verify
-from ditto_gym.cli.common import format_table
 
 TESTS = Path(__file__).parents[1] / "tests"
 KINDS = ["safe", "collision", "run-through", "derailment"]
@@ -31,7 +32,7 @@ def main() -> None:
                 if verdict.safe is None or not agrees or (found and list(found.faults) != [change.split(":")[0]]):
                     wrong.append(f"{name}, Level {level}, {change}")
             rows.append([name, level, counts.total(), *(counts[kind] for kind in KINDS)])
-    print(format_table(["plan", "level", "mutants", *KINDS], rows))
+    publish_table("mutation", ["plan", "level", "mutants", *KINDS], rows)
     print("Wrong:", "; ".join(wrong) or "none")
     raise SystemExit(bool(wrong))
 

@@ -6,8 +6,9 @@ Further arguments are railML files, which are proved without trains and with.
 import sys
 import time
 
+from common import publish_table
+
 from ditto_gym import Scenario, load_scenario, verify
-from ditto_gym.cli.common import format_table
 from ditto_gym.formats.railml import read_railml
 from ditto_gym.interlocking.routes import control_table
 from ditto_gym.planning.station_traffic import with_traffic
@@ -32,7 +33,7 @@ def main() -> None:
         plan, cpu_s = scenario.plan, round(time.process_time() - start_s, 1)
         sizes = len(plan.points), len(plan.signals), len(control_table(plan, scenario.routes))
         rows.append([scenario.name + ", whole" * whole, *sizes, verdict.pieces, verdict.safe, cpu_s])
-    print(format_table(["plan", "points", "signals", "routes", "pieces", "safe", "CPU s"], rows))
+    publish_table("proof", ["plan", "points", "signals", "routes", "pieces", "safe", "CPU s"], rows)
     raise SystemExit(not all(row[-2] for row in rows))
 
 

@@ -1,4 +1,4 @@
-"""Put the tables and the picture that `make benchmark` and `make speed` left in runs/ into the README and the docs.
+"""Put the tables and the picture that the benchmarks left in runs/ into the README and the docs.
 
 A page holds a table between `<!-- runs/FILE.md -->` and `<!-- end -->`.
 """

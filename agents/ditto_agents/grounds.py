@@ -16,7 +16,7 @@ from ditto_gym.envs.vector import DecisionVectorEnv
 from ditto_gym.errors import InputError
 from ditto_gym.formats.displib import is_problem
 from ditto_gym.model import Scenario
-from ditto_gym.planning.generator import SHAPES, generate
+from ditto_gym.planning.generator import SHAPES, Shape, generate
 from ditto_gym.scenarios import load_scenario
 
 _LEAST_COST = 10.0
@@ -27,7 +27,7 @@ class Grounds:
         self.settings = settings
         self.problems = [name for name in settings.scenarios if is_problem(name)]
         self.scenarios = [load_scenario(name) for name in settings.scenarios if name not in self.problems]
-        self.scenarios += [_generated(n, shape) for n, shape in enumerate(islice(cycle(SHAPES), settings.generated))]
+        self.scenarios += [generated(n, shape) for n, shape in enumerate(islice(cycle(SHAPES), settings.generated))]
         self.kinds = [(scenario, level) for scenario in self.scenarios for level in settings.levels]
         if self.problems and (self.kinds or settings.warm_start.rounds):
             cause = "DISPLIB problems train neither beside scenarios nor with a warm start"
@@ -60,6 +60,8 @@ class Grounds:
         return np.asarray(costs.reshape(-1, self.num_kinds).mean(axis=0))
 
 
-def _generated(seed: int, shape: Any) -> Scenario:
-    sizes = np.random.default_rng(seed)
-    return generate(seed, shape, stations=int(sizes.integers(4, 8)), trains=int(sizes.integers(10, 20)), link_km=7)
+def generated(seed: int, shape: Shape) -> Scenario:
+    """A random railway that is busy, but not jammed: shapes that may have single lines get fewer trains an hour."""
+    stations, trains = np.random.default_rng(seed).integers((4, 10), (8, 20)).tolist()
+    period_s = trains * {"loops": 180, "mixed": 240}.get(shape, 600)
+    return generate(seed, shape, stations=stations, trains=trains, link_km=6, period_s=period_s)
