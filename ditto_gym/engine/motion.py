@@ -137,3 +137,12 @@ def energy_j(fleet: Fleet, stock: Record, speed_mps: float, next_mps: float, mov
         return float(np.floor(stock.inertia_kg * work / stock.efficiency))
     returned = min(-work, fleet.cells[_cell(stock, middle_mps)].regenerative_mps2 * moved_m)
     return float(-np.floor(stock.inertia_kg * stock.regeneration * returned))
+
+
+@kernel
+def settling_j(fleet: Fleet, stock: Record, speed_mps: float, limit_mps: float, rise: float) -> float:
+    """The energy of a second in which the train brakes fully down to a limit, and then holds that speed."""
+    fall_mps2 = -acceleration_mps2(fleet, stock, limit_mps, rise, -1.0)
+    braking_s = (speed_mps - limit_mps) / max(fall_mps2, speed_mps - limit_mps)
+    braked_j = energy_j(fleet, stock, speed_mps, limit_mps, braking_s * (speed_mps + limit_mps) / 2, rise)
+    return braked_j + energy_j(fleet, stock, limit_mps, limit_mps, (1 - braking_s) * limit_mps, rise)

@@ -5,11 +5,11 @@ from ditto_gym.engine.compiling import inline_kernel, kernel, linked_kernel
 from ditto_gym.engine.disturbances import update_faults
 from ditto_gym.engine.drivers import FLAT_OUT, wanted_speed
 from ditto_gym.engine.locking import release_overlap
-from ditto_gym.engine.motion import energy_j, snapped, speed_after, stopping_m
+from ditto_gym.engine.motion import energy_j, settling_j, snapped, speed_after, stopping_m
 from ditto_gym.engine.railway import DWELLING, GONE, NEVER, OUTSIDE, SLACK_M, Railway
 from ditto_gym.engine.routing import request_at_m
 from ditto_gym.engine.supervision import permitted_speed
-from ditto_gym.engine.trails import drop_tail, lock_of, note_entry, stock_of, survey
+from ditto_gym.engine.trails import coming_rise, drop_tail, lock_of, note_entry, stock_of, survey
 
 _STOP_TOLERANCE_M = 0.01
 _GAINING_S = 12
@@ -121,13 +121,19 @@ def run_train(rail: Railway, number: int) -> None:
         train.wake_s = NEVER if train.requesting else train.ready_s
         return
     speed_mps, left_m = train.speed_mps, min(train.authority_m, train.stop_m) - train.head_m
+    rise = train.rise
+    if train.head_m + speed_mps > train.mark_m:
+        train.rise = coming_rise(rail, number)
     next_mps = permitted_speed(rail, number, wanted_speed(rail, number)) if left_m > 0 else 0.0
     moved_m = min((speed_mps + next_mps) / 2, left_m)
     if next_mps == 0 and left_m - moved_m < _STOP_TOLERANCE_M:
         moved_m = left_m
     _move(rail, number, next_mps, moved_m)
+    train.rise = rise
     if train.head_m > train.mark_m:
         _pass_marks(rail, number, moved_m)
+        if speed_mps > next_mps == train.ceiling_mps:
+            train.energy_j += settling_j(rail.fleet, stock_of(rail, number), speed_mps, next_mps, rise) - train.steady_j
     if train.phase == GONE:
         return
     if next_mps == 0:

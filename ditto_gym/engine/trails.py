@@ -70,3 +70,18 @@ def survey(rail: Railway, number: int) -> None:
     train.ceiling_mps, train.rise = ceiling_mps, rail.pieces[head.piece].rise
     train.mark_m = min(head.end_m, lock_of(rail, number, train.tail).end_m + stock.length_m - SLACK_M)
     train.mark_m = min(train.mark_m, rail.progress[train.call].at_m, train.fault_m)
+
+
+@kernel
+def coming_rise(rail: Railway, number: int) -> float:
+    """The mean gradient of the track that the head will cover in the next second."""
+    train = rail.trains[number]
+    rise = before = train.rise
+    for count in range(train.head + 1, train.end):
+        lock = lock_of(rail, number, count)
+        beyond_m = train.head_m + train.speed_mps - lock.start_m
+        if beyond_m <= 0 or train.speed_mps == 0:
+            break
+        rise += (rail.pieces[lock.piece].rise - before) * beyond_m / train.speed_mps
+        before = rail.pieces[lock.piece].rise
+    return float(rise)

@@ -173,3 +173,10 @@ def test_what_cannot_run_is_refused():
 def test_a_departure_that_is_left_out_is_not_before_the_booked_arrival():
     last = alone(line([[{"at": "A", "depart": 1000}, {"at": "B", "arrive": 2000}]])).events[-1]
     assert (last["scheduled_arrival_s"], last["scheduled_departure_s"]) == (2000, 2000)
+
+
+def test_a_hill_that_begins_within_a_second_takes_its_whole_energy():
+    # At a steady 20 m/s, 110 m at 20 per mille lifts 100 t by 2.2 m. Whole seconds would count 100 m or 120 m.
+    passing = [{"at": "A", "pass": 1000}, {"at": "B"}]
+    metrics = played(line([passing], [(2005, 72, 0), (110, 72, 20), (2000, 72, 0)])).metrics()
+    assert metrics["energy_kwh"] == pytest.approx(100_000 * 9.81 * 2.2 / 3.6e6, rel=1e-3)

@@ -12,6 +12,7 @@ from ditto_gym.engine.episode import draw, start_alone
 from ditto_gym.engine.layout import compile_scenario
 from ditto_gym.engine.motion import JOULES_PER_KWH, speed_after
 from ditto_gym.engine.simulation import Simulation
+from ditto_gym.engine.trails import coming_rise
 from ditto_gym.errors import InputError
 from ditto_gym.interlocking.itinerary import Itineraries
 from ditto_gym.model import Scenario
@@ -46,9 +47,8 @@ def replay(plan: Plan) -> Replay:
         at_m = run.start_m + train.head_m
         # A point mass is 1 m long in the engine.
         excess_mps = max(excess_mps, float(plan.speed_at(at_m - run.point_mass) - train.ceiling_mps))
-        reachable_mps = [
-            speed_after(rail.fleet, rail.fleet.stocks[0], train.speed_mps, train.rise, d) for d in _DEMANDS
-        ]
+        rise = coming_rise(rail, 0)
+        reachable_mps = [speed_after(rail.fleet, rail.fleet.stocks[0], train.speed_mps, rise, d) for d in _DEMANDS]
         train.demand = _demand(plan, at_m, rail.day.now_s - 1, reachable_mps)
         run_until(rail, rail.day.now_s + 1)
     return Replay(float(rail.progress[1].arrival_s) - 1, float(train.energy_j) / JOULES_PER_KWH, excess_mps)
