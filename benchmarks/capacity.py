@@ -60,7 +60,7 @@ def compare(envs):
         rows.append([*setting, "fcfs", round(reference.mean(), 1), None])
         for name, dispatcher in others.items():
             costs = knock_on_costs(env, dispatcher, UNSEEN_DAYS)
-            change = paired_change(costs, reference)
+            change = paired_change(costs[None], reference[None])
             interval = f"{change.mean:+.1f} ({change.low:+.1f} to {change.high:+.1f})"
             rows.append([*setting, name, round(costs.mean(), 1), interval])
     publish_table("cui", ["scenario", "level", "dispatcher", "knock-on cost", "against fcfs (95%)"], rows)

@@ -1,15 +1,15 @@
-# The shipped weights:
-#   ditto-gym train --config configs/agent.yaml --out runs/agent
-#   cp runs/agent/weights.npz agents/ditto_agents/
+# The shipped weights are those of the seed that does best on the validation days:
+#   ditto-gym train --config configs/agent.yaml --seeds 3 --workers 3 --out runs/agent
 format: 1
-# The suite is named twice, to outweigh the generated networks.
-scenarios: [ecml, grantham, single-track, four-stations-loops, ecml, grantham, single-track, four-stations-loops]
+# The suite is named again, to outweigh the generated networks.
+scenarios: [ecml, ecml, ecml, grantham, grantham, single-track, single-track, four-stations-loops]
 levels: [2, 3]
-generated: 5
+generated: 3
 seed: 0
-warm_start: {rounds: 8, decisions: 26000, updates: 2500}
-steps: 1500000
-learning_rate: 0.0002
-num_envs: 78
-validations: 6
-validation_episodes: 24
+width: 64
+warm_start: {rounds: 7, decisions: 20000, updates: 2000}
+steps: 150000
+learning_rate: 0.0001
+num_envs: 66
+validations: 2
+validation_episodes: 32

@@ -17,9 +17,10 @@ from ditto_baselines.rules.rollout import Rollout, is_plain
 from ditto_gym.engine.features import NUM_ACTIONS
 from ditto_gym.envs.dispatch import DispatchEnv
 
-_TRIED_SHARE, _PLAIN_SHARE = 0.5, 0.05
+_TRIED_SHARE, _PLAIN_SHARE = 0.5, 0.15
 _USUAL_COST = 200.0
 _MOST_REGRET = 60.0
+_FIT_WEIGHT = 0.02
 _CHUNK = 500
 
 
@@ -92,9 +93,18 @@ def learn(network: Network, lessons: Lessons, updates: int, temperature: float) 
     schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1.0, 0.0, updates)
     for _ in range(updates if len(regrets) else 0):
         rows = torch.randint(len(regrets), (512,))
-        logs = network.forward_actor(observations[rows]).masked_fill(~masks[rows], -1e4).log_softmax(1)
-        loss = (logs.exp() * (regrets[rows] + temperature * logs)).sum(1).mean()
+        scores, mask, regret = network.forward_actor(observations[rows]), masks[rows], regrets[rows]
+        logs = scores.masked_fill(~mask, -1e4).log_softmax(1)
+        loss = (logs.exp() * (regret + temperature * logs)).sum(1).mean()
+        loss = loss + _FIT_WEIGHT * _misfit(temperature * scores + regret, mask)
         optimiser.zero_grad()
         torch.autograd.backward(loss)
         optimiser.step()
         schedule.step()
+
+
+def _misfit(errors: torch.Tensor, mask: torch.Tensor) -> torch.Tensor:
+    """How far the scores are from the costs, but for a constant. Expected regret has no slope where a policy is
+    confidently wrong, and this has."""
+    errors = (errors - (errors * mask).sum(1, keepdim=True) / mask.sum(1, keepdim=True)) * mask
+    return torch.nn.functional.huber_loss(errors, torch.zeros_like(errors), reduction="sum", delta=5) / len(errors)

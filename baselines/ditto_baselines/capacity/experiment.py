@@ -63,7 +63,7 @@ def _draw_curve(axes: "Axes", title: str, cuis: Sequence[float], delays_min: Seq
     axes.plot([100 * cui for cui in line], curve.delay(line), label=f"exponential, R² {curve.r_squared:.0%}")
     if curve.knee is not None:
         axes.axvline(100 * curve.knee, color="grey", linestyle=":", label=f"turns up at {curve.knee:.0%}")
-    axes.set(title=title, xlabel="CUI over three hours (%)", ylabel="knock-on at Grantham (min a day)")
+    axes.set(title=title, xlabel="CUI over three hours (%)", ylabel="knock-on (min a day)")
     axes.legend()
 
 
@@ -76,5 +76,5 @@ def _draw_levels(axes: "Axes", samples: dict[int, list["Sample"]], target: float
         points = [each.trains_per_hour for each in found], [100 * each.punctuality for each in found]
         axes.plot(*points, "o", markersize=4, color=line.get_color())
     axes.axhline(100 * target, color="grey", linestyle=":")
-    axes.set(title="The whole network", xlabel="trains an hour", ylabel="trains with up to 1 min of knock-on (%)")
+    axes.set(title="The whole network", xlabel="trains an hour", ylabel="punctual (%)")
     axes.legend()

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DAYS, ITERATIONS, PRINTED_MORE = 10, 50, 40
-OWN_INPUTS = "The paper's timetable, headways and fitted delays are not printed; these are those of ecml."
+OWN_INPUTS = (
+    "The paper's timetable, headways and fitted delays are not printed; these are those of ecml. "
+    "Ours keep only their blocking times apart, with no buffer, which lets more trains in than a planner's headways."
+)
 
 
 def peterborough(figure: "Figure") -> list[PaperFigure]:
