@@ -8,7 +8,7 @@ import argparse
 import time
 
 import numpy as np
-from common import print_table
+from common import print_table, publish_table
 from scipy import stats
 
 import ditto_gym
@@ -42,9 +42,8 @@ def compare(options):
             assert not find_conflicts(problem, found) + find_conflicts(problem, exact.timetable)
             exact_s, found_s = (score_s(problem, timetable, days) for timetable in (exact.timetable, found))
             placed = f"{len(exact.timetable)}, {len(found)} of {len(problem.jobs)}"
-            rows.append(
-                [seed, placed, round(milp_s, 1), exact.bound_s, exact_s, found_s, 100 * (found_s / exact_s - 1)]
-            )
+            figures = milp_s, exact.bound_s, exact_s, found_s, 100 * (found_s / exact_s - 1)
+            rows.append([seed, placed, *figures])
         seed += 1
     print_table(["seed", "placed: MILP, LNS", "MILP CPU s", "bound", "MILP", "LNS", "LNS over MILP, %"], rows)
     gaps = [row[-1] for row in rows]
@@ -65,11 +64,13 @@ def robust(options):
             ditto_gym.evaluate(scenario, dispatcher, episodes=options.count or 200, seed=options.seed).summary()
             for scenario in scenarios
         ]
-        for key in ("knock_on_costs", "costs"):
+        for key, name in (("knock_on_costs", "knock-on cost"), ("costs", "cost")):
             plain, planned = (np.array(result["results"][0][key]) for result in results)
             low, high = stats.ttest_rel(planned, plain).confidence_interval()
-            rows.append([dispatcher, key, plain.mean(), planned.mean(), f"{low:+.1f} to {high:+.1f}"])
-    print_table(["dispatcher", "mean of", "ecml", "robust", "difference, 95%"], rows)
+            rows.append(
+                [dispatcher, name, f"{plain.mean():.1f}", f"{planned.mean():.1f}", f"{low:+.1f} to {high:+.1f}"]
+            )
+    publish_table("robust", ["dispatcher", "mean of", "ecml", "robust", "difference, 95%"], rows)
 
 
 def main():
