@@ -26,7 +26,7 @@ RUN = Path("runs/displib-agent")
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     problems = [str(folder / f"{name}.json") for name in TRAINED]
-    train(Settings(scenarios=problems, steps=1_000_000, num_envs=60, validation_episodes=16), RUN)
+    train(Settings(scenarios=problems, steps=600_000, num_envs=60, validation_episodes=16), RUN)
     known = csv.DictReader((folder / "best-known.csv").read_text().splitlines())
     best = {row["instance"]: row["best_known_2025"] for row in known}
     lines = []

@@ -34,7 +34,8 @@ def against_fcfs(row):
 
 
 if __name__ == "__main__":
-    results = evaluate(list(railways(Path(sys.argv[1]))), [*RULES, "agent"], level=(2, 3), workers=None)
+    scenarios = list(railways(Path(sys.argv[1])))
+    results = evaluate(scenarios, [*RULES, "agent"], level=(2, 3), episodes=50, workers=None)
     lines = []
     for setting in results.settings:
         best = next(row for row in results.ranking(setting) if row.dispatcher in RULES)

@@ -1,4 +1,4 @@
-# The shipped weights are those of the seed that does best on the validation days:
+# The shipped weights are those of seed 1, which does best on the validation days:
 #   ditto-gym train --config configs/agent.yaml --seeds 3 --workers 3 --out runs/agent
 format: 1
 # The suite is named again, to outweigh the generated networks.

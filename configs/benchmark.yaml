@@ -14,9 +14,11 @@ dispatchers:
   - most-delayed
   - overtake
   - cui
-  - agent
-  - {name: agent-search, episodes: 10, disturbances: [usual]}
-  - {name: rollout, episodes: 10, disturbances: [usual]}
-  - {name: lns, episodes: 10, disturbances: [usual]}
+  # The three training seeds of configs/agent.yaml. Seed 1 is the shipped one.
+  - {name: agent, runs: [benchmarks/agents/seed-0, agent, benchmarks/agents/seed-2]}
+  - {name: agent-search, episodes: 30, disturbances: [usual]}
+  - {name: rollout, episodes: 30, disturbances: [usual]}
+  - {name: lns, episodes: 30, disturbances: [usual]}
+  - {name: lns-hindsight, episodes: 15, disturbances: [usual]}
 against: [random, fcfs, timetable, priority, most-delayed, overtake, cui]
-pairs: [[agent, fcfs], [agent, lns], [agent-search, lns]]
+pairs: [[agent, fcfs], [agent, lns], [agent-search, lns], [rollout, overtake]]

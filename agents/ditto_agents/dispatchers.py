@@ -42,8 +42,8 @@ class AgentSearch(Lookahead):
         self,
         weights: Weights = SHIPPED,
         horizon_s: int = 2700,
-        margin: float = 1.0,
-        doubt: float = 4.0,
+        margin: float = 3.0,
+        doubt: float = 6.0,
         future: int = EXPECTED,
     ) -> None:
         super().__init__(horizon_s, margin, future)
